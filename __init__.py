@@ -1,0 +1,1 @@
+"""Live emotion and neural congruency scores from EEG and gaze."""

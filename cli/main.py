@@ -1,0 +1,52 @@
+"""The `frisson` command. Each command's file imports its heavy modules only when it runs."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from ..config.errors import FrissonError
+
+COMMANDS = (
+    "demo",
+    "streams",
+    "serve",
+    "replay",
+    "play",
+    "listen",
+    "dashboard",
+    "inspect",
+    "fixations",
+    "train",
+    "evaluate",
+    "analyse",
+    "report",
+    "settings",
+)
+
+app = typer.Typer(
+    help="Live emotion and neural congruency scores from EEG and gaze. Start with `frisson demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.callback()(lambda: None)
+for _name in COMMANDS:
+    if find_spec(f"{__package__}.{_name}"):
+        app.command(_name)(getattr(import_module(f".{_name}", __package__), _name))
+
+
+def main() -> None:
+    # A hop's matrices are small: a pool of BLAS threads would only spin beside the stimulus software.
+    for library in ("OPENBLAS", "OMP", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # pyright: ignore[reportAttributeAccessIssue]
+    try:
+        app(prog_name="frisson")
+    except FrissonError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,7 @@
+"""Settings of the fixation detector."""
+
+from .section import Section
+
+
+class FixationSettings(Section):
+    pass

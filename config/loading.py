@@ -1,0 +1,139 @@
+"""Settings from a TOML file and `--set key=value`."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, get_origin
+
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+
+from .errors import FrissonError
+from .section import Section
+from .settings import Settings
+from .text import encoding_of
+
+LARGEST_FILE = 1_000_000
+
+
+def load_settings(
+    path: Path | str | None = None, assignments: Iterable[str] = (), base: dict[str, Any] | None = None
+) -> Settings:
+    """Read settings. Each `key=value` overrides the file, which overrides `base`, which overrides the defaults."""
+    values = _merged(base or {}, _folded(_read(Path(path)), Settings) if path is not None else {})
+    for assignment in assignments:
+        values = _merged(values, _assigned(assignment))
+    try:
+        return Settings.model_validate(values)
+    except ValidationError as error:
+        raise FrissonError(_explained(error)) from None
+
+
+def setting_fields(section: type[Section] = Settings, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    """Every setting, under its dotted key."""
+    for name, field in section.model_fields.items():
+        if inner := _section(field):
+            yield from setting_fields(inner, f"{prefix}{name}.")
+        else:
+            yield prefix + name, field
+
+
+def _section(field: FieldInfo | None) -> type[Section] | None:
+    return type(field.default) if field and isinstance(field.default, Section) else None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise FrissonError(f"Cannot read the settings file {path}: {error.strerror}. Check its path.") from None
+    if len(data) > LARGEST_FILE:
+        raise FrissonError(f"{path} is over 1 MB, so it is not a settings file. Give --config a TOML file.")
+    try:
+        text = data.decode(encoding_of(data))
+    except UnicodeError:
+        raise FrissonError(f"{path} is not Unicode text. Save it as UTF-8.") from None
+    # TOML has no decimal comma, so outside a list one can mean nothing else.
+    text = re.sub(r"(?m)^(\s*[\w.]+\s*=\s*[-+]?\d+),(\d{1,2}|\d{4,})(?=\s*(#.*)?$)", r"\1.\2", text)
+    try:
+        return tomllib.loads("\n".join(text.splitlines()))
+    except (ValueError, RecursionError) as error:
+        raise FrissonError(
+            f"{path} is not valid TOML: {error}. Write `key = value` lines, with a decimal point in numbers, "
+            "and text or paths in 'single quotes'."
+        ) from None
+
+
+def _folded(values: dict[str, Any], section: type[Section]) -> dict[str, Any]:
+    """Keys in lower case, except inside a setting's own table, where they are the user's text."""
+    folded: dict[str, Any] = {}
+    for key, value in values.items():
+        key = key.strip().lower().replace("-", "_")
+        if key in folded:
+            raise FrissonError(f"The setting {key} is given twice, in different spellings. Keep one.")
+        inner = _section(section.model_fields.get(key))
+        folded[key] = _folded(value, inner) if inner and isinstance(value, dict) else value
+    return folded
+
+
+def _assigned(assignment: str) -> dict[str, Any]:
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not equals or not key:
+        raise FrissonError(f"--set takes key=value, such as --set mains=60, and got {assignment!r}.")
+    field = dict(setting_fields()).get(key.lower().replace("-", "_"))
+    value = _parsed(text, field)
+    for name in reversed(key.split(".", 2)):
+        value = {name: value}
+    return _folded(value, Settings)
+
+
+def _parsed(text: str, field: FieldInfo | None) -> Any:
+    """A value as typed in a shell, which has usually eaten its quotes."""
+    kind = field.annotation if field else str
+    kinds = {get_origin(each) or each for each in (kind, *getattr(kind, "__args__", ()))}
+    listed = bool(kinds & {list, tuple})
+    if str in kinds and not listed and dict not in kinds:
+        return text.strip("\"'")
+    try:
+        value = tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        if listed:
+            return [item.strip().strip("\"'") for item in text.strip("[]").split(",")]
+        return re.sub(r"^([-+]?\d+),(\d{1,2})$", r"\1.\2", text)
+    return [value] if listed and not isinstance(value, list | dict) else value
+
+
+def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(old)
+    for key, value in new.items():
+        both = isinstance(value, dict) and isinstance(old.get(key), dict)
+        merged[key] = _merged(old[key], value) if both else value
+    return merged
+
+
+def _explained(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    key = ".".join(str(part) for part in problem["loc"])
+    fields = dict(setting_fields())
+    if problem["type"] == "extra_forbidden":
+        value = problem["input"]
+        if isinstance(value, dict) and value:
+            key += f".{next(iter(value))}"
+        return f"There is no setting {key!r}. Did you mean {_nearest(key, fields)!r}? `frisson settings` lists them."
+    owner = next((name for name in fields if f"{key}.".startswith(f"{name}.")), None)
+    cause = problem["msg"].removeprefix("Value error, ").rstrip(".")
+    if owner is None:
+        return f"The settings {key or 'given'} cannot be used: {cause}. `frisson settings` lists them."
+    return f"The setting {owner} cannot be {str(problem['input'])[:80]!r}: {cause}. {fields[owner].description}"
+
+
+def _nearest(key: str, known: Iterable[str]) -> str:
+    def likeness(name: str) -> tuple[float, float]:
+        whole = difflib.SequenceMatcher(None, key, name).ratio()
+        last = difflib.SequenceMatcher(None, key.split(".")[-1], name.split(".")[-1]).ratio()
+        return max(whole, 0.9 * last), whole
+
+    return max(known, key=likeness)

@@ -1,0 +1,27 @@
+"""All settings, by section."""
+
+from pydantic import Field
+
+from .fixations import FixationSettings
+from .scoring import EmotionSettings, FrpSettings, IscSettings
+from .section import Section
+from .signal import FrontEndSettings, QualitySettings
+from .streams import EegSettings, GazeSettings, MarkerSettings
+
+
+class Settings(Section):
+    mains: float = Field(50.0, ge=40, le=70)
+    """Frequency of the mains, which is notched out (Hz): 50 in Europe, 60 in North America."""
+    hop: float = Field(0.125, ge=1 / 64, le=1)
+    """Seconds between scores, rounded to whole samples at `frontend.rate`."""
+    buffer: float = Field(60.0, ge=5, le=600)
+    """Seconds of EEG kept for markers and fixations that arrive late."""
+    eeg: EegSettings = EegSettings()
+    gaze: GazeSettings = GazeSettings()
+    markers: MarkerSettings = MarkerSettings()
+    frontend: FrontEndSettings = FrontEndSettings()
+    quality: QualitySettings = QualitySettings()
+    fixations: FixationSettings = FixationSettings()
+    emotion: EmotionSettings = EmotionSettings()
+    isc: IscSettings = IscSettings()
+    frp: FrpSettings = FrpSettings()

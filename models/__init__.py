@@ -1,0 +1,1 @@
+"""The three methods, their training and the model file."""

@@ -1,0 +1,1 @@
+"""The engine, its messages and the service around it."""
