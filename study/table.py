@@ -1,0 +1,147 @@
+"""The study table: one row per trial."""
+
+import difflib
+import math
+import re
+import unicodedata
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from ..config.errors import FrissonError
+from ..models.trials import SCALES, Trial
+from ..streamer.files.cells import Row
+from ..streamer.files.tables import Table, find_table, key_of
+
+MOST_TRIALS = 200_000
+_NAMES = ("viewer", "stimulus", "label", "group")
+_NUMBERS = ("onset", "duration", *SCALES)
+_FILES = ("file", "gaze")
+
+
+def read_study(path: Path | str) -> list[Trial]:
+    """The trials that a CSV or .xlsx table lists. Every file that it names exists."""
+    table = _table(Path(path))
+    reader = _Reader(table)
+    trials = []
+    for row in table.rows():
+        if row[1][0].startswith("#") and not "".join(row[1][1:]).strip():
+            continue
+        trials.append(reader.trial(row))
+        if len(trials) > MOST_TRIALS:
+            raise FrissonError(f"{path} lists over {MOST_TRIALS:,} trials. Split the study.")
+    if not trials:
+        raise FrissonError(f"{path} lists no trials. Add one row per trial under the column names.")
+    return trials
+
+
+def _key(name: str) -> str:
+    return key_of(re.sub(r"(?i)[(\[](s|sec|seconds)[)\]]", "", name))
+
+
+def _table(path: Path) -> Table:
+    table = find_table(path, lambda cells, _: {"file", "viewer"} <= set(map(_key, cells)))
+    if table is None:
+        other = find_table(path, lambda cells, below: len(cells) == len(below) > 1)
+        found = f" Its columns seem to be {', '.join(map(repr, other.header))[:300]}." if other else ""
+        raise FrissonError(f"{path} needs a row of column names with `file` and `viewer` in it.{found}")
+    table.keys = [_key(name) for name in table.header]
+    absent = [key for key in (*_NAMES, *_NUMBERS) if key not in table.keys]
+    for name, key in zip(table.header, table.keys, strict=True):
+        # Other columns are ignored, but without its onsets a study would be read wrongly and in silence.
+        meant = [each for each in absent if each in ("onset", "duration") and _is_like(key, each)]
+        if meant:
+            raise FrissonError(
+                f"{path} has a column {name!r}, but no {meant[0]!r}. Name it {meant[0]!r} and give it in seconds, "
+                "or give it an unrelated name to have it ignored."
+            )
+    return table
+
+
+def _is_like(key: str, known: str) -> bool:
+    return key.startswith(known) or difflib.SequenceMatcher(None, key, known).ratio() >= 0.8
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFC", text).casefold()
+
+
+class _Reader:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        columns = {key: table.column(key) for key in (*_FILES, *_NAMES, *_NUMBERS)}
+        self._columns = {key: column for key, column in columns.items() if column is not None}
+        self._spellings: dict[tuple[str, str], str] = {}
+        self._files: dict[str, Path] = {}
+        self._moved: dict[Path, str] = {}
+
+    def trial(self, row: Row) -> Trial:
+        values: dict[str, Any] = {}
+        for key, column in self._columns.items():
+            read = self._number if key in _NUMBERS else self._file if key in _FILES else self._name
+            if (value := read(row, key)) is not None:
+                values[key] = value
+            elif key in ("file", "viewer"):
+                raise self._table.refusal(row, column, f"is empty. Name the trial's {key}, or remove the row.")
+        return Trial(**values, place=f"{self._table.path.name}, row {row[0]}")
+
+    def _number(self, row: Row, key: str) -> float | None:
+        column = self._columns[key]
+        value = self._table.number(row, column)
+        if math.isinf(value):
+            raise self._table.refusal(row, column, "is not finite. Write a plain number, or leave the cell empty.")
+        if key == "onset" and value < 0:
+            raise self._table.refusal(row, column, "is negative. Give seconds from the file's first EEG sample.")
+        if key == "duration" and value <= 0:
+            raise self._table.refusal(row, column, "is not positive. Give seconds, or leave it empty for the rest.")
+        return None if math.isnan(value) else value
+
+    def _name(self, row: Row, key: str) -> str | None:
+        column = self._columns[key]
+        text = unicodedata.normalize("NFC", self._table.text(row, column))
+        first = self._spellings.setdefault((key, _folded(text)), text)
+        # Markers name stimuli to the letter, so two spellings may well be two stimuli.
+        if key == "stimulus" and first != text:
+            raise self._table.refusal(
+                row, column, f"differs from {first!r} only in case. Spell them alike, or give them distinct names."
+            )
+        return first or None
+
+    def _file(self, row: Row, key: str) -> Path | None:
+        column = self._columns[key]
+        text = self._table.text(row, column).strip('"')
+        if text and text not in self._files:
+            found = self._find(text)
+            if found is None:
+                folder = self._table.path.parent.resolve()
+                raise self._table.refusal(
+                    row, column, f"is not a file. Give its path from the table's folder, {folder}."
+                )
+            self._files[text] = found
+        return self._files.get(text)
+
+    def _find(self, text: str) -> Path | None:
+        folder, written = self._table.path.parent, PureWindowsPath(text)
+        if found := _existing(folder, Path(text.replace("\\", "/")).parts):
+            return found
+        # A full path from another computer: the study's folder has been copied, so its end still holds.
+        for first in range(1, len(written.parts) if written.anchor else 0):
+            if found := _existing(folder, written.parts[first:]):
+                whole = _folded(str(written))
+                return found if self._moved.setdefault(found, whole) == whole else None
+        return None
+
+
+def _existing(path: Path, parts: tuple[str, ...]) -> Path | None:
+    """The file that Windows would find, whatever the letter case."""
+    try:
+        for part in parts:
+            if (path / part).exists():
+                path /= part
+                continue
+            alike = [entry for entry in path.iterdir() if _folded(entry.name) == _folded(part)]
+            if len(alike) != 1:
+                return None
+            path = alike[0]
+        return path if path.is_file() else None
+    except (OSError, ValueError):
+        return None
