@@ -1,0 +1,46 @@
+"""How a stream would be read, in words."""
+
+from ...config.errors import FrissonError
+from ...config.settings import Settings
+from ..inputs import Role, StreamHeader
+from .choice import VAGUE_TYPES, candidates, role_of
+from .eeg import eeg_layout
+from .gaze import GazeDecoder
+from .matching import check_width, listed, profile_of
+from .units import unit_name
+
+_ROLES: tuple[Role, ...] = ("eeg", "gaze", "markers")
+
+
+def describe(header: StreamHeader, settings: Settings) -> list[str]:
+    """Lines that say how a stream would be read, or which setting it needs."""
+    names = {role: getattr(settings, role).name for role in _ROLES}
+    named = (role for role in _ROLES if names[role] is not None and candidates([header], role, names[role]))
+    role, profile = next(named, None) or role_of(header), profile_of(header)
+    device = f" ({profile.device})" if profile and profile.role == role else ""
+    try:
+        if role == "eeg":
+            layout = eeg_layout(header, settings.eeg)
+            unit = f" in {unit_name(layout.scale)}" if layout.scale else ""
+            channels = f"{len(layout.names)} channels at {layout.rate:g} Hz{unit}"
+            return [f"EEG{device}: {channels}: {listed(list(layout.names), 64)}.", *layout.notes]
+        if role == "gaze":
+            return [f"Gaze{device}.", *GazeDecoder(header, settings.gaze).notes]
+        if role == "markers":
+            check_width(header)
+            return [f"Markers{device}.", *_meanings(header, settings)]
+    except FrissonError as error:
+        return [f"Cannot be read yet{device}. {error}"]
+    if profile and profile.note:
+        return [f"Not read. {profile.note}"]
+    if header.type.lower() in VAGUE_TYPES:
+        return ["Not read: its type does not say what it holds. Name it in eeg.name, gaze.name or markers.name."]
+    return ["Not read."]
+
+
+def _meanings(header: StreamHeader, settings: Settings) -> list[str]:
+    if settings.markers.model_fields_set & {"codes", "start"}:
+        return []
+    if header.format != "string" and header.type.lower() != "annotations":
+        return ['Numbers start no stimulus until markers.codes gives their meaning, such as {11 = "start film1"}.']
+    return ["`start ID` and `end ID` frame a stimulus; markers.start, markers.end and markers.codes map other texts."]

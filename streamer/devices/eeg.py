@@ -1,0 +1,226 @@
+"""Which columns of a stream are EEG, what they are called, and in which unit."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ...config.errors import FrissonError
+from ...config.profiles import Profile, caps
+from ...config.streams import EegSettings
+from ..inputs import Channel, StreamHeader
+from .electrodes import canonical, site_and_reference
+from .matching import check_width, column_of, listed, profile_of
+from .units import MICROVOLTS, declared_scale, scale_from_amplitude
+
+SLOWEST, FASTEST = 32, 50_000
+
+_EEG_TYPES = re.compile(r"|eeg.*|signal|data|unknown|raw|electrode|ref.*|none|n/a")
+_TRIGGER_TYPES = re.compile(r"trig.*|stim.*|markers?|events?")
+_TRIGGER_LABELS = re.compile(
+    r"(device|ste|hardware)?(trig(ger)?s?|trg|markers?|events?)(in|hardware)?\d*|status|stim?\d*"
+)
+_OTHER_LABELS = re.compile(
+    r"(eeg)?([hvlr]?eog|e[ck]g|emg|exg?\d|gsr|eda|resp|temp|plet|ppg|erg\d|aib\d|bip\d|acc|gyr|mag[xyz]|cq|eq|imp|x\d$)"
+    r"|.*(aux|time|count|sample|interpolat|batter|valid|quality|marker|sync|packet|index|annotation)"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class EegLayout:
+    """How to read an EEG stream. `scale` is the factor to µV, and `rail` the raw magnitude at which it clips."""
+
+    columns: tuple[int, ...]
+    names: tuple[str, ...]
+    rate: float
+    scale: float | None
+    rail: float | None
+    triggers: tuple[int, ...]
+    notes: tuple[str, ...]
+    status_word: bool = False
+    filtered_triggers: bool = False
+
+
+def eeg_layout(header: StreamHeader, settings: EegSettings) -> EegLayout:
+    check_width(header)
+    if header.format == "string":
+        raise FrissonError(f"The stream {header.name!r} holds text, not EEG. Choose another with eeg.name.")
+    rate = _rate(header, settings)
+    profile = profile_of(header)
+    profile = profile if profile and profile.role == "eeg" else None
+    notes = [profile.note] if profile and profile.note else []
+    if settings.triggers is None:
+        triggers = [column for column, channel in enumerate(header.channels) if _is_trigger(channel)]
+    else:
+        triggers = sorted({column_of(header, each, "eeg.triggers") for each in settings.triggers})
+
+    assumed: list[str] = []
+    names = _detected(header, profile, triggers, assumed)
+    if settings.channels is None:
+        notes += assumed
+    else:
+        names = _given(header, settings.channels, list(names), triggers)
+    for each in settings.exclude:
+        same = [column for column, name in names.items() if name.lower() == (canonical(each) or each).lower()]
+        names.pop(same[0] if same else column_of(header, each, "eeg.exclude"), None)
+    if not names:
+        raise FrissonError(f"No channel of {header.name!r} is EEG. If some are, name them with eeg.channels.")
+    names = _unique(names, notes)
+    triggers = [column for column in triggers if column not in names]
+
+    if unplaced := [name for name in names.values() if canonical(name) is None]:
+        notes.append(
+            f"No electrode is known for {listed(unplaced, 6)}, so models trained elsewhere cannot use "
+            f"{'them' if len(unplaced) > 1 else 'it'}. Set eeg.channels to the {len(names)} electrode names in order."
+        )
+    if others := [each for each in range(len(header.channels)) if each not in names and each not in triggers]:
+        notes.append(f"Left out: {listed([_label(header, column) for column in others])}.")
+    if triggers:
+        notes.append(f"Codes on {listed([_label(header, column) for column in triggers])} are read as markers.")
+    scale = _scale(header, list(names), profile, settings, notes)
+    status = any(header.channels[column].label.lower() == "status" for column in triggers)
+    return EegLayout(
+        columns=tuple(names),
+        names=tuple(names.values()),
+        rate=rate,
+        scale=scale,
+        rail=profile.rail if profile else None,
+        triggers=tuple(triggers),
+        notes=tuple(notes),
+        status_word=status or bool(profile and profile.status_word),
+        filtered_triggers=bool(profile and profile.filtered_triggers),
+    )
+
+
+def checked_scale(layout: EegLayout, settings: EegSettings, spread: float) -> tuple[float, str | None]:
+    """The factor to µV, given a typical channel's standard deviation in raw units; and a note if it is in doubt."""
+    if settings.unit != "auto":
+        return scale_from_amplitude(MICROVOLTS[settings.unit], spread, fixed=True)
+    return scale_from_amplitude(layout.scale, spread, fixed=False)
+
+
+def _rate(header: StreamHeader, settings: EegSettings) -> float:
+    rate = settings.rate or header.rate
+    if not SLOWEST <= rate <= FASTEST:
+        declared = f"{rate:g} Hz" if rate else "no rate"
+        raise FrissonError(
+            f"The stream {header.name!r} declares {declared}, and EEG needs {SLOWEST} to {FASTEST} Hz. "
+            "If it has such a rate, give it as eeg.rate."
+        )
+    return float(rate)
+
+
+def _label(header: StreamHeader, column: int) -> str:
+    return header.channels[column].label or f"ch{column + 1}"
+
+
+def _bare(label: str) -> str:
+    return re.sub(r"[\W_]", "", label.lower())
+
+
+def _is_trigger(channel: Channel) -> bool:
+    label = _bare(channel.label).removeprefix("eeg")
+    return bool(_TRIGGER_TYPES.fullmatch(channel.type.lower()) or _TRIGGER_LABELS.fullmatch(label))
+
+
+def _detected(header: StreamHeader, profile: Profile | None, triggers: list[int], notes: list[str]) -> dict[int, str]:
+    """The name of each column that looks like EEG."""
+    if profile and profile.electrodes:
+        notes.append(f"Assumed the electrodes of a {profile.device}; if it is not one, set eeg.channels.")
+        return dict(enumerate(profile.electrodes))
+    channels = {column: each for column, each in enumerate(header.channels) if column not in triggers}
+    typed = {column: each for column, each in channels.items() if _EEG_TYPES.fullmatch(each.type.lower())}
+    labels = {
+        column: _label(header, column)
+        for column, channel in (typed or channels).items()
+        if canonical(channel.label) or not _OTHER_LABELS.match(_bare(channel.label))
+    }
+    if pins := _pins(labels):
+        return _biosemi(pins, notes)
+    parts = {column: site_and_reference(label) for column, label in labels.items()}
+    # What follows the electrode in most labels is their common reference, not half of a bipolar pair.
+    common = [each for each, n in Counter(part[1] for part in parts.values()).items() if n > max(2, len(parts) / 2)]
+    sites = {column: site if rest in common else canonical(labels[column]) for column, (site, rest) in parts.items()}
+    known = {column: site for column, site in sites.items() if site}
+    if len(known) >= 2 / 3 * len(labels):
+        return known
+    return {column: known.get(column, label) for column, label in labels.items()}
+
+
+def _pins(labels: dict[int, str]) -> dict[int, str]:
+    """Channels called by amplifier socket (A1, B7, 1-C3). A1, C3 and F4 would pass for electrodes."""
+    found = {column: re.fullmatch(r"(?:eeg ?|1-)?([a-h]\d\d?)", label.lower()) for column, label in labels.items()}
+    pins = {column: match[1].upper() for column, match in found.items() if match}
+    telling = [pin for pin in pins.values() if canonical(pin) is None]
+    return pins if len(telling) >= 2 and len(pins) > len(labels) / 2 else {}
+
+
+def _biosemi(pins: dict[int, str], notes: list[str]) -> dict[int, str]:
+    cap = f"biosemi{len(pins)}"
+    whole = list(pins.values()) == [f"{bank}{n}" for bank in "ABCDEFGH" for n in range(1, 33)][: len(pins)]
+    # Sixteen channels are as often part of a larger cap, or loose electrodes.
+    if not whole or cap not in caps() or len(pins) < 32:
+        notes.append(f"The labels are amplifier sockets. eeg.channels also takes a cap: {', '.join(caps())}.")
+        return {column: f"pin {pin}" for column, pin in pins.items()}
+    notes.append(
+        f"Assumed BioSemi's standard {len(pins)}-channel cap for A1 to {list(pins.values())[-1]}. "
+        "For another layout, or part of a larger cap, set eeg.channels."
+    )
+    return {
+        column: f"pin {pins[column]}" if site == "?" else site for column, site in zip(pins, caps()[cap], strict=True)
+    }
+
+
+def _given(header: StreamHeader, given: tuple[str, ...], found: list[int], triggers: list[int]) -> dict[int, str]:
+    """`eeg.channels` over every column, or over those that look like EEG."""
+    count = len(header.channels)
+    if len(given) == 1 and given[0].lower() in caps():
+        given = caps()[given[0].lower()][: len(found)]
+        found = found[: len(given)]
+    untriggered = [column for column in range(count) if column not in triggers]
+    columns = next((each for each in (range(count), found, untriggered) if len(each) == len(given)), None)
+    if columns is None and len(given) < count and not any(canonical(each.label) for each in header.channels):
+        columns = found[: len(given)] if len(given) < len(found) and _unlabelled(header) else None
+    if columns is None:
+        raise FrissonError(
+            f"eeg.channels has {len(given)} names, but {header.name!r} has {count} channels, of which {len(found)} "
+            f"look like EEG. Give one name for each, with - for a channel to leave out, or a cap: {', '.join(caps())}."
+        )
+    names = {
+        column: f"ch{column + 1}" if name == "?" else canonical(name) or name
+        for column, name in zip(columns, given, strict=True)
+        if name != "-"
+    }
+    if twice := [name for name, n in Counter(names.values()).items() if n > 1]:
+        raise FrissonError(f"eeg.channels names {listed(twice)} twice. Give each electrode once.")
+    return names
+
+
+def _unlabelled(header: StreamHeader) -> bool:
+    return not any(channel.label for channel in header.channels)
+
+
+def _unique(names: dict[int, str], notes: list[str]) -> dict[int, str]:
+    unique: dict[int, str] = {}
+    for column, name in names.items():
+        if name in unique.values() and canonical(name):
+            notes.append(f"Two channels are called {name}; the first is taken for it. eeg.channels renames them.")
+        while name in unique.values():
+            name = f"{name} #{column + 1}"
+        unique[column] = name
+    return unique
+
+
+def _scale(
+    header: StreamHeader, columns: list[int], profile: Profile | None, settings: EegSettings, notes: list[str]
+) -> float | None:
+    if settings.unit != "auto":
+        return MICROVOLTS[settings.unit]
+    if profile and profile.unit:
+        notes.append(f"Assumed {profile.unit}, as {profile.device} sends; eeg.unit overrides this.")
+        return MICROVOLTS[profile.unit]
+    scales = Counter(filter(None, (declared_scale(header.channels[column].unit) for column in columns)))
+    if len(scales) > 1:
+        notes.append("The EEG channels declare different units. All are read in the commonest; eeg.unit sets it.")
+    if not scales:
+        notes.append("No unit is declared, so it is judged from the amplitude; eeg.unit sets it.")
+    return scales.most_common(1)[0][0] if scales else None
