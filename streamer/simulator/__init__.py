@@ -1,1 +1,8 @@
 """Simulated viewers with known answers."""
+
+from .caps import CAP_32, CAP_64, DEFAULT_CHANNELS
+from .cast import Clip, Viewer
+from .responses import LAMBDA_PEAK
+from .viewing import Viewing, simulate
+
+__all__ = ["CAP_32", "CAP_64", "DEFAULT_CHANNELS", "LAMBDA_PEAK", "Clip", "Viewer", "Viewing", "simulate"]

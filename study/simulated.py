@@ -1,0 +1,118 @@
+"""Studies of simulated viewers, on disk or in memory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..config.errors import FrissonError
+from ..config.settings import Settings
+from ..models.trials import Trial
+from ..streamer.files.recording import Recording
+from ..streamer.files.tables import write_csv
+from ..streamer.simulator import Clip, Viewer, Viewing, simulate
+from ..streamer.simulator.cast import generator
+from ..streamer.simulator.viewing import LEAD, PAUSE, RATE, schedule
+
+_COLUMNS = ("file", "viewer", "stimulus", "onset", "duration", "gaze", "valence", "arousal", "label", "group")
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """Simulates when called, so that a large study is never in memory at once and is cheap to send to a worker."""
+
+    viewer: Viewer
+    clips: tuple[Clip, ...]
+    options: tuple[tuple[str, Any], ...]
+
+    def __call__(self, path: Path, settings: Settings) -> Recording:
+        return self.viewing().recording()
+
+    def viewing(self) -> Viewing:
+        return simulate(self.viewer, self.clips, **dict(self.options))
+
+
+def simulated_trials(
+    viewers: Sequence[Viewer],
+    clips: Sequence[Clip],
+    *,
+    groups: Sequence[str] | None = None,
+    rating_noise: float = 0.0,
+    gaze: bool = True,
+    **options: Any,
+) -> list[Trial]:
+    """Every viewer watches every clip. No file exists: each trial's `reader` gives the EEG and the gaze.
+
+    `groups` has one name per viewer, `rating_noise` is the standard deviation of a rating about its clip's, and
+    `options` are those of `simulate`.
+    """
+    if groups is not None and len(groups) != len(viewers):
+        raise FrissonError(f"There are {len(groups)} groups for {len(viewers)} viewers. Name each viewer's group.")
+    if "channels" in options:
+        options["channels"] = tuple(options["channels"])
+    if not gaze:
+        options["gaze_rate"] = None
+    onsets, _ = schedule(clips, options.get("rate", RATE), options.get("lead", LEAD), options.get("pause", PAUSE))
+    trials = []
+    for index, viewer in enumerate(viewers):
+        name, reader = f"simulated-{index + 1:02}", _Reader(viewer, tuple(clips), tuple(options.items()))
+        rng = generator("ratings", viewer.seed, options.get("take", 0))
+        errors = rating_noise * rng.standard_normal((len(clips), 2))
+        for clip, onset, error in zip(clips, onsets, errors, strict=True):
+            valence, arousal = np.clip(error + (clip.valence, clip.arousal), 1, 9).round(3).tolist()
+            trials.append(
+                Trial(
+                    Path(f"{name}_raw.fif"),
+                    name,
+                    clip.name,
+                    onset,
+                    clip.seconds,
+                    valence=valence,
+                    arousal=arousal,
+                    label=clip.label,
+                    group=None if groups is None else groups[index],
+                    place=f"{name}, {clip.name}",
+                    reader=reader,
+                )
+            )
+    return trials
+
+
+def write_study(
+    folder: Path,
+    viewers: Sequence[Viewer],
+    clips: Sequence[Clip],
+    *,
+    groups: Sequence[str] | None = None,
+    rating_noise: float = 0.0,
+    gaze: bool = True,
+    **options: Any,
+) -> Path:
+    """Write the study of `simulated_trials` as FIF files and gaze tables, and return the path of its table."""
+    trials = simulated_trials(viewers, clips, groups=groups, rating_noise=rating_noise, gaze=gaze, **options)
+    folder.mkdir(parents=True, exist_ok=True)
+    gaze_files = {}
+    for trial in {trial.file: trial for trial in trials}.values():
+        assert isinstance(trial.reader, _Reader)
+        viewing = trial.reader.viewing()
+        _write_fif(folder / trial.file, viewing)
+        if viewing.gaze is not None:
+            gaze_files[trial.file] = f"{trial.viewer}_gaze.csv"
+            write_csv(folder / gaze_files[trial.file], ("time", "x", "y"), viewing.gaze.round(6).tolist())
+    rows = [vars(trial) | {"gaze": gaze_files.get(trial.file)} for trial in trials]
+    columns = [column for column in _COLUMNS if any(row[column] is not None for row in rows)]
+    write_csv(folder / "study.csv", columns, ([row[column] for column in columns] for row in rows))
+    return folder / "study.csv"
+
+
+def _write_fif(path: Path, viewing: Viewing) -> None:
+    import mne
+
+    info = mne.create_info(list(viewing.channels), viewing.rate, "eeg")
+    info["description"] = "Simulated EEG"
+    raw = mne.io.RawArray(viewing.eeg.T.astype(float) * 1e-6, info, verbose="error")
+    times, texts = zip(*viewing.markers, strict=True)
+    raw.set_annotations(mne.Annotations(times, 0.0, texts), verbose="error")
+    raw.save(path, overwrite=True, verbose="error")
