@@ -2,7 +2,7 @@
 
 import tomllib
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any, Literal
 
 from .section import Section
@@ -31,7 +31,7 @@ class Profile(Section):
     note: str = ""
     """Shown whenever the profile is used."""
     unit: str = ""
-    """The true unit, whatever is declared."""
+    """The unit, where the stream declares none that is known."""
 
     electrodes: tuple[str, ...] = ()
     """The electrodes of the first channels; the rest are not EEG."""
@@ -44,6 +44,8 @@ class Profile(Section):
 
     eyes: tuple[tuple[str, str], ...] = ()
     """Labels of x and y: one pair, or the left eye's and the right eye's."""
+    seen_by: tuple[str, ...] = ()
+    """Labels of confidences, one for each eye. Gaze is lost when none is above zero."""
     y_up: bool = False
     """The origin is at the bottom left."""
     camera: bool = False
@@ -59,7 +61,7 @@ class Profile(Section):
 
 
 def _table(name: str) -> dict[str, Any]:
-    return tomllib.loads((files(__package__) / "devices" / f"{name}.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((Path(__file__).parent / "devices" / f"{name}.toml").read_text(encoding="utf-8"))
 
 
 @cache

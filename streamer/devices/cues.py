@@ -35,7 +35,7 @@ def parse_cue(text: str, settings: MarkerSettings) -> Cue | None:
     keys = {_key(form) for form in forms}
     for code, meaning in settings.codes.items():
         if _key(code) in keys:
-            return parse_cue(meaning, MarkerSettings())
+            return parse_cue(meaning, MarkerSettings.model_validate({}))
     # The pattern with the most fixed text wins, so that `start = "{id}"` does not swallow `end`.
     patterns = [(pattern, action) for action in get_args(Action) for pattern in getattr(settings, action)]
     for pattern, action in sorted(patterns, key=lambda each: -sum(map(len, _parts(each[0])[::2]))):

@@ -1,11 +1,14 @@
 """How a stream would be read, in words."""
 
+from collections.abc import Sequence
+
 from ...config.errors import FrissonError
 from ...config.settings import Settings
 from ..inputs import Role, StreamHeader
-from .choice import VAGUE_TYPES, candidates, role_of
+from .choice import VAGUE_TYPES, candidates, choose, role_of
 from .eeg import eeg_layout
 from .gaze import GazeDecoder
+from .header import host_of
 from .matching import check_width, listed, profile_of
 from .units import unit_name
 
@@ -44,3 +47,21 @@ def _meanings(header: StreamHeader, settings: Settings) -> list[str]:
     if header.format != "string" and header.type.lower() != "annotations":
         return ['Numbers start no stimulus until markers.codes gives their meaning, such as {11 = "start film1"}.']
     return ["`start ID` and `end ID` frame a stimulus; markers.start, markers.end and markers.codes map other texts."]
+
+
+def overview(headers: Sequence[StreamHeader], settings: Settings) -> list[str]:
+    """Every stream with its description, and then which of them would be read."""
+    lines = []
+    for header in headers:
+        rate = f"{header.rate:g} Hz" if header.rate else "irregular"
+        facts = [f"type {header.type!r}", f"{len(header.channels)} x {header.format}", rate]
+        facts += [f"source id {header.source_id!r}"] if header.source_id else []
+        facts += [f"on {host_of(header)!r}"] if host_of(header) else []
+        lines += [f"{header.name!r}: {', '.join(facts)}", *(f"  {line}" for line in describe(header, settings)), ""]
+    for role in _ROLES:
+        try:
+            chosen = ", ".join(repr(headers[index].name) for index in choose(headers, role, settings))
+        except FrissonError as error:
+            chosen = f"undecided. {error}"
+        lines.append(f"{'EEG' if role == 'eeg' else role.title()}: {chosen or 'none'}")
+    return lines

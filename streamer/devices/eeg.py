@@ -215,10 +215,10 @@ def _scale(
 ) -> float | None:
     if settings.unit != "auto":
         return MICROVOLTS[settings.unit]
-    if profile and profile.unit:
+    scales = Counter(filter(None, (declared_scale(header.channels[column].unit) for column in columns)))
+    if not scales and profile and profile.unit:
         notes.append(f"Assumed {profile.unit}, as {profile.device} sends; eeg.unit overrides this.")
         return MICROVOLTS[profile.unit]
-    scales = Counter(filter(None, (declared_scale(header.channels[column].unit) for column in columns)))
     if len(scales) > 1:
         notes.append("The EEG channels declare different units. All are read in the commonest; eeg.unit sets it.")
     if not scales:

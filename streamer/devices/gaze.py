@@ -36,6 +36,7 @@ class GazeDecoder:
         self._eyes = find_eyes(header, profile, settings)
         self._unit = self._unit_of(header, profile, settings)
         self._y_up = bool(profile and profile.y_up)
+        self._seen_by = [n for n, each in enumerate(header.channels) if profile and each.label in profile.seen_by]
         self._settings = settings
         self._resolution_columns: list[int] = []
         self._resolution = np.full(2, np.nan)
@@ -95,6 +96,8 @@ class GazeDecoder:
         seen = (size > 0) & (size <= _LARGEST[self._unit])
         for column, least in eye.checks:
             seen &= values[:, column] >= least
+        if self._seen_by:
+            seen &= (values[:, self._seen_by] > 0).any(axis=1)
         points[~seen] = np.nan
         return points
 

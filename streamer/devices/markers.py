@@ -101,7 +101,7 @@ class _Line:
         changes, recent = [], self._recent
         for row, value in zip(rows.tolist(), levels.tolist(), strict=True):
             if recent or value != level:
-                recent.append((stamps[row], value))
+                recent.append((float(stamps[row]), value))
             if len(recent) >= 4 and all(recent[-back][1] == value for back in (2, 3, 4)):
                 if value != level:
                     stamp = next(when for when, each in recent if abs(each - value) <= abs(level - value) / 2)
