@@ -120,10 +120,11 @@ class Connections:
 
     def _open_markers(self, streams: list[tuple[Sighting, StreamHeader]]) -> None:
         for inlet, taken in list(self._markers.items()):
+            gone = inlet.gone
             if inlet.ready and not taken:
                 self._markers[inlet] = True
                 self._take(inlet, "markers", 0)
-            if inlet.gone and not self._markers.pop(inlet):
+            if gone and not self._markers.pop(inlet):
                 inlet.release()
         found = [streams[index] for index in candidates([each for _, each in streams], "markers", self._marker_name)]
         for sighting, header in found:

@@ -25,20 +25,15 @@ def _function(name: str, result: type | None, argument: type) -> Callable:
 
 _get_xml = _function("lsl_get_xml", ctypes.c_void_p, ctypes.c_void_p)
 _free = _function("lsl_destroy_string", None, ctypes.c_void_p)
-_from_xml = _function("lsl_streaminfo_from_xml", ctypes.c_void_p, ctypes.c_char_p)
 
 
-def xml_of(info: pylsl.StreamInfo) -> bytes:
+def _xml_of(info: pylsl.StreamInfo) -> bytes:
     """As bytes, since senders on Windows write labels and units in their own code page."""
     pointer = _get_xml(info.obj)
     try:
         return ctypes.string_at(pointer)
     finally:
         _free(pointer)
-
-
-def info_from(xml: bytes) -> pylsl.StreamInfo:
-    return pylsl.StreamInfo(handle=_from_xml(xml))
 
 
 @dataclass(eq=False)
@@ -99,9 +94,9 @@ class Directory:
 
     def _read(self, sighting: Sighting) -> None:
         try:
-            brief = header_from_xml(xml_of(sighting.info))
+            brief = header_from_xml(_xml_of(sighting.info))
             if info := sighting.full_info(timeout=2.0):
-                sighting.header, sighting.fault, sighting.dead = header_from_xml(xml_of(info)), None, False
+                sighting.header, sighting.fault, sighting.dead = header_from_xml(_xml_of(info)), None, False
             else:
                 sighting.fail(unanswered(brief))
         except FrissonError as error:

@@ -1,29 +1,38 @@
 """One open stream. Its own thread does all that can block, and the main loop only pulls."""
 
-import re
+import math
 import socket
 import threading
 import time
-import uuid
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pylsl
+from pylsl.util import LostError
 
 from ..devices.cues import LONGEST_MARKER
 from ..devices.header import host_of
 from ..inputs import Role, StreamHeader
-from .discovery import Sighting, info_from, unanswered, xml_of
+from .discovery import Sighting, unanswered
+
+Pulled = tuple[np.ndarray, np.ndarray]
 
 _QUEUED_BYTES = 100_000_000
-_PULLED_VALUES, _PULLED_TEXTS = 2_000_000, 1024
-_SILENCE = 0.4
+_PULLED_VALUES, _PULLED_TEXTS, _GATHERED_PULLS = 2_000_000, 1024, 256
+_CHECK_EVERY, _GIVE_UP = 0.3, 10.0
+
+_decoded = np.frompyfunc(lambda raw: raw[: 16 * LONGEST_MARKER].decode("utf-8", "replace"), 1, 1)
 
 
 class Inlet:
-    """It is `ready` once samples are being queued and the clock offset is known, and `gone` once no more will come."""
+    """It is `ready` once samples are being queued and the clock offset is known, and `gone` once no more will come.
+
+    liblsl's recovery is on only because an inlet without it throws its queue away when the sender exits. Recovery
+    would also attach a restarted device under the old header, after 1.5 s, so we notice the exit first and stop there.
+    """
 
     def __init__(self, sighting: Sighting, header: StreamHeader, role: Role, changed: Callable[[], None]) -> None:
         self.sighting, self.header = sighting, header
@@ -33,40 +42,29 @@ class Inlet:
         self._changed, self._released = changed, threading.Event()
         self._text = header.format == "string"
         self._most = max(1, (_PULLED_TEXTS if self._text else _PULLED_VALUES) // len(header.channels))
+        self._count, self._last = 0, math.inf
+        # Without a source id there is no recovery, so markers are taken out of liblsl the moment that they come.
+        self._gathered: deque[Pulled] | None = deque() if role == "markers" and not header.source_id else None
         per_unit = (header.rate or 100) * (len(header.channels) * 8 + 64)
-        self._inlet: Any = pylsl.StreamInlet(
-            _recoverable(sighting.info, keep_id=role == "markers" and bool(header.source_id)),
-            max_buflen=int(min(max(_QUEUED_BYTES / per_unit, 1), 360)),
-            as_numpy=True,
-        )
+        seconds = int(min(max(_QUEUED_BYTES / per_unit, 1), 360))
+        self._inlet: Any = pylsl.StreamInlet(sighting.info, max_buflen=seconds, as_numpy=True)
         self._thread = threading.Thread(target=self._follow, daemon=True)
         self._thread.start()
 
-    def pull(self, timeout: float, wanted: int) -> tuple[np.ndarray, np.ndarray] | None:
+    def pull(self, timeout: float, wanted: int) -> Pulled | None:
         """Stamps and values of all that is queued, after waiting up to `timeout` for `wanted` samples."""
-        inlet, wanted = self._inlet, min(wanted, self._most)
-        queued = inlet.samples_available()
-        if queued >= wanted or (queued and timeout <= 0):
-            values, stamps = inlet.pull_chunk(0.0, min(queued, self._most))
-        elif timeout > 0:
-            values, stamps = inlet.pull_chunk(timeout, wanted)
-            if len(stamps) == wanted and (queued := inlet.samples_available()):
-                more, later = inlet.pull_chunk(0.0, min(queued, self._most))
-                values, stamps = np.concatenate((values, more)), np.concatenate((stamps, later))
-        else:
-            return None
-        if not len(stamps):
-            return None
-        self.heard = time.monotonic()
-        if self._text:
-            # pylsl keeps a buffer for every size ever pulled.
-            inlet.buffers.clear()
-            values = _decoded(values)
-        return stamps, values
+        if self._gathered is None:
+            return self._pull(timeout, wanted)
+        pulls = [self._gathered.popleft() for _ in range(len(self._gathered))]
+        return (
+            (np.concatenate([each[0] for each in pulls]), np.concatenate([each[1] for each in pulls]))
+            if pulls
+            else None
+        )
 
     def silence(self) -> float:
         """Seconds since a sample came, whether or not it has been pulled."""
-        inlet = getattr(self, "_inlet", None)
+        inlet = self._inlet
         return 0.0 if inlet and inlet.samples_available() else time.monotonic() - self.heard
 
     def release(self) -> None:
@@ -76,16 +74,42 @@ class Inlet:
     def join(self, timeout: float) -> None:
         self._thread.join(timeout)
 
-    def _follow(self) -> None:
+    def _pull(self, timeout: float, wanted: int) -> Pulled | None:
+        inlet, most = self._inlet, int(min(self._most, self._last - self._count))
+        queued, wanted, values, stamps = min(inlet.samples_available(), most), min(wanted, most), None, ()
         try:
+            if queued > 0 and (queued >= wanted or timeout <= 0):
+                values, stamps = inlet.pull_chunk(0.0, queued)
+            elif timeout > 0 and wanted > 0:
+                values, stamps = inlet.pull_chunk(timeout, wanted)
+                if len(stamps) == wanted and (queued := inlet.samples_available()):
+                    more, later = inlet.pull_chunk(0.0, min(queued, most))
+                    values, stamps = np.concatenate((values, more)), np.concatenate((stamps, later))
+        except LostError:
+            # While it is opening, its own thread decides when it has gone.
+            self.sighting.dead, self.gone = True, self.ready
+            self._changed()
+        if values is None or not len(stamps):
+            return None
+        self.heard, self._count = time.monotonic(), self._count + len(stamps)
+        if self._text:
+            # pylsl keeps a buffer for every size ever pulled.
+            inlet.buffers.clear()
+            values = _decoded(values)
+        return np.asarray(stamps), values
+
+    def _follow(self) -> None:
+        with suppress(RuntimeError):
             self._open()
             self._watch()
-        except RuntimeError:
+        self._last = self._inlet.samples_available() + self._count
+        if not self._released.is_set() or self.sighting.dead:
+            # A network that is down refuses too, so even a dead outlet is asked again later.
             self.sighting.fail(unanswered(self.header))
         self.gone = True
         self._changed()
         self._released.wait()
-        del self._inlet
+        self._inlet = None
 
     def _open(self) -> None:
         # Without the header in hand, the first pull would fetch it with no time limit.
@@ -93,42 +117,32 @@ class Inlet:
         self._inlet.open_stream(3.0)
         # This computer's own clock needs no correction, should its sender exit before it has answered.
         here = host_of(self.header) == socket.gethostname()
-        for _ in range(4 if here else 12):
-            with suppress(RuntimeError):
-                self.correction = self._inlet.time_correction(0.25)
-            if self.correction is not None or self._released.is_set():
-                break
+        while self.correction is None and time.monotonic() - self.begun < (1 if here else 3):
+            if self._pause(0.02):
+                return
         if here and self.correction is None:
             self.correction = 0.0
         self.heard, self.ready = time.monotonic(), True
         self._changed()
 
     def _watch(self) -> None:
-        unanswered_since = None
-        while not self._released.wait(_SILENCE):
-            with suppress(RuntimeError):
-                self.correction = self._inlet.time_correction(0.0)
-            if self.silence() < _SILENCE or self.sighting.full_info(timeout=0.5):
-                unanswered_since = None
-            elif self.sighting.dead:
-                # A network that is down refuses too, so look again later.
-                self.sighting.fail(unanswered(self.header))
+        """Return when the sender has gone. One that is silent is asked whether it is still there."""
+        before, answered = -1, time.monotonic()
+        while not (self._pause(_CHECK_EVERY) or self.gone or self._inlet.was_clock_reset()):
+            arrived = self._count + self._inlet.samples_available()
+            if arrived != before or self.sighting.full_info(timeout=0.5):
+                before, answered = arrived, time.monotonic()
+            elif self.sighting.dead or time.monotonic() - answered > _GIVE_UP:
                 return
-            elif time.monotonic() - (unanswered_since := unanswered_since or time.monotonic()) > 10:
-                raise RuntimeError("the outlet does not answer")
 
-
-def _recoverable(info: pylsl.StreamInfo, keep_id: bool) -> pylsl.StreamInfo:
-    """The stream under a source id that no outlet has.
-
-    An inlet that cannot recover throws its queue away when the sender exits, and one that can would attach itself to
-    a restarted device unseen. This one keeps its queue and never finds a successor. Markers keep a true id, because
-    liblsl searches for any stream that is silent for long, and would never stop.
-    """
-    if keep_id:
-        return info
-    made_up = f"<source_id>{uuid.uuid4().hex}</source_id>".encode()
-    return info_from(re.sub(rb"<source_id\s*/>|<source_id>[^<]*</source_id>", made_up, xml_of(info), count=1))
-
-
-_decoded = np.frompyfunc(lambda raw: raw[: 16 * LONGEST_MARKER].decode("utf-8", "replace"), 1, 1)
+    def _pause(self, seconds: float) -> bool:
+        """Let some time pass, keep the clock offset fresh, and say whether the inlet has been released."""
+        deadline = time.monotonic() + seconds
+        while (left := deadline - time.monotonic()) > 0 and not self._released.is_set():
+            if self._gathered is None or self.sighting.dead or len(self._gathered) >= _GATHERED_PULLS:
+                self._released.wait(left)
+            elif pulled := self._pull(left, 1):
+                self._gathered.append(pulled)
+        with suppress(RuntimeError):
+            self.correction = self._inlet.time_correction(0.0)
+        return self._released.is_set()
