@@ -84,7 +84,7 @@ def correlated_components(between: np.ndarray, within: np.ndarray, count: int, s
 def usable_samples(trial: np.ndarray, centre: bool) -> tuple[np.ndarray, np.ndarray]:
     """A copy of a (channels, samples) trial with zeros where any channel is not finite, and the mask of the rest."""
     signal = np.array(trial, dtype=float)
-    present = np.isfinite(signal).all(axis=0)
+    present = np.asarray(np.isfinite(signal).all(axis=0))
     if centre and present.any():
         # Subtracting a sample first leaves a constant channel at exactly zero.
         signal -= signal[:, [np.argmax(present)]]

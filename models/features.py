@@ -1,6 +1,5 @@
 """The eight feature families of the GRSLR paper. NumPy only, until a wavelet is asked for."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -22,7 +21,8 @@ _LEAST_POWER = 1e-30
 def window_features(windows: ArrayLike, rate: float, family: str) -> np.ndarray:
     """Features of (..., channels, samples) windows of about 1 s at `rate` Hz, as (..., channels, features).
 
-    de, psd, entropy : per band, differential entropy, mean power density and normalised spectral entropy
+    de, psd : differential entropy, or mean power density, in each of `BANDS`
+    entropy : the entropy of the whole power spectrum, from 0 to 1
     hoc : zero crossings of the centred signal and its first 19 differences
     higuchi : fractal dimension, over lags 1 to 10
     statistics : mean, standard deviation, maximum, mean absolute differences at lags 1 and 2
@@ -34,17 +34,13 @@ def window_features(windows: ArrayLike, rate: float, family: str) -> np.ndarray:
     signal = np.asarray(windows, dtype=float)
     if signal.ndim < 2 or signal.shape[-1] < _LEAST_SAMPLES:
         raise ValueError(
-            f"The windows have shape {signal.shape}. Give (..., channels, samples), with {_LEAST_SAMPLES} samples or more."
+            f"The windows have shape {signal.shape}. Give (..., channels, samples), {_LEAST_SAMPLES} samples or more."
         )
     if not 0 < rate < np.inf:
         raise ValueError(f"The rate is {rate!r}. Give the sampling rate in Hz.")
     if not np.isfinite(signal).all():
         raise ValueError("The windows hold NaN or infinity. Repair or leave out such windows.")
-    if family in _SPECTRAL:
-        return _SPECTRAL[family](
-            _periodogram(signal, rate), _band_bins(signal.shape[-1], rate), rate / signal.shape[-1]
-        )
-    return _TEMPORAL[family](signal)
+    return _SPECTRAL[family](signal, rate) if family in _SPECTRAL else _TEMPORAL[family](signal)
 
 
 def _centred(signal: np.ndarray) -> np.ndarray:
@@ -89,17 +85,20 @@ def _band_bins(samples: int, rate: float) -> tuple[slice, ...]:
     return tuple(bins)
 
 
-def _de(density: np.ndarray, bins: tuple[slice, ...], step: float) -> np.ndarray:
-    power = np.stack([density[..., band].sum(axis=-1) for band in bins], axis=-1) * step
-    return 0.5 * np.log(2 * np.pi * np.e * np.maximum(power, _LEAST_POWER))
+def _de(signal: np.ndarray, rate: float) -> np.ndarray:
+    samples = signal.shape[-1]
+    widths = [(band.stop - band.start) * rate / samples for band in _band_bins(samples, rate)]
+    return 0.5 * np.log(2 * np.pi * np.e * np.maximum(_psd(signal, rate) * widths, _LEAST_POWER))
 
 
-def _psd(density: np.ndarray, bins: tuple[slice, ...], _step: float) -> np.ndarray:
-    return np.stack([density[..., band].mean(axis=-1) for band in bins], axis=-1)
+def _psd(signal: np.ndarray, rate: float) -> np.ndarray:
+    density = _periodogram(signal, rate)
+    return np.stack([density[..., band].mean(axis=-1) for band in _band_bins(signal.shape[-1], rate)], axis=-1)
 
 
-def _entropy(density: np.ndarray, bins: tuple[slice, ...], _step: float) -> np.ndarray:
-    return np.stack([_shannon(density[..., band]) / np.log(band.stop - band.start) for band in bins], axis=-1)
+def _entropy(signal: np.ndarray, rate: float) -> np.ndarray:
+    density = _periodogram(signal, rate)
+    return _shannon(density)[..., None] / np.log(density.shape[-1])
 
 
 def _hoc(signal: np.ndarray) -> np.ndarray:
@@ -151,15 +150,5 @@ def _wavelet(signal: np.ndarray) -> np.ndarray:
     return np.stack(columns, axis=-1)
 
 
-_SPECTRAL: dict[str, Callable[[np.ndarray, tuple[slice, ...], float], np.ndarray]] = {
-    "de": _de,
-    "psd": _psd,
-    "entropy": _entropy,
-}
-_TEMPORAL: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    "hoc": _hoc,
-    "higuchi": _higuchi,
-    "statistics": _statistics,
-    "hjorth": _hjorth,
-    "wavelet": _wavelet,
-}
+_SPECTRAL = {"de": _de, "psd": _psd, "entropy": _entropy}
+_TEMPORAL = {"hoc": _hoc, "higuchi": _higuchi, "statistics": _statistics, "hjorth": _hjorth, "wavelet": _wavelet}

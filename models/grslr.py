@@ -113,7 +113,7 @@ def emptying_sparsity(X: ArrayLike, y: ArrayLike, **settings: Any) -> float:
 class _Design:
     """What fits on one data set share, whatever λ and μ."""
 
-    def __init__(self, model: GRSLR, X: ArrayLike, y: ArrayLike) -> None:
+    def __init__(self, model: GRSLR, X: ArrayLike, y: Any) -> None:
         flat, blocks = _flattened(X)
         checked: Any = validate_data(model, flat, y, dtype=float)
         features, labels = checked
