@@ -19,6 +19,15 @@ def merged(sources: Iterable[Iterable[Due]]) -> Iterator[Input]:
     return map(itemgetter(1), heapq.merge(*sources, key=itemgetter(0)))
 
 
+def in_turn(groups: Iterable[tuple[float, Sequence[Input]]]) -> Iterator[Due]:
+    """No group is due later than the next, so that one stray stamp far ahead does not hold back all that follows."""
+    due, held = np.inf, ()
+    for following, items in groups:
+        yield from ((min(due, following), item) for item in held)
+        due, held = following, items
+    yield from ((due, item) for item in held)
+
+
 def regular_chunks(
     stream: int, blocks: Iterable[np.ndarray], rate: float, breaks: Sequence[tuple[int, float]] = ()
 ) -> Iterator[Due]:

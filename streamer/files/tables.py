@@ -41,6 +41,11 @@ class Table:
         clear = (cell.strip() for cells in self.sample for cell in cells if not _UNCLEAR.fullmatch(cell.strip()))
         self._marks = {found[1] for cell in clear if (found := _DECIMAL.fullmatch(cell))}
 
+    def without_header(self) -> None:
+        """Take the first row for data too."""
+        self.sample.insert(0, self.header)
+        self.header, self.keys, self._skip = [""] * len(self.header), [""] * len(self.header), self._skip - 1
+
     def column(self, *keys: str) -> int | None:
         """The column with the first of these keys that the table has."""
         key = next((key for key in keys if key in self.keys), None)

@@ -1,0 +1,41 @@
+"""The stretch of time that a stream covers, gathered piece by piece."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+# A step outside these bounds (s) is a clock that jumped, rather than time that passed.
+BACK, AHEAD = -2.0, 3600.0
+
+
+@dataclass
+class Span:
+    samples: int = 0
+    first: float = 0.0
+    last: float = 0.0
+    low: float = np.inf
+    high: float = -np.inf
+    length: float = 0.0
+    jumps: int = 0
+
+    def add(self, times: np.ndarray) -> None:
+        times = times[np.abs(times) < 1e18]
+        if not len(times):
+            return
+        if not self.samples:
+            self.first = self.last = float(times[0])
+        steps = np.diff(times, prepend=self.last)
+        passed = steps[(steps > BACK) & (steps < AHEAD)]
+        self.samples += len(times)
+        self.length += float(passed.sum())
+        self.jumps += len(steps) - len(passed)
+        self.last = float(times[-1])
+        self.low, self.high = min(self.low, float(times.min())), max(self.high, float(times.max()))
+
+    @property
+    def duration(self) -> float:
+        """Seconds, up to the end of the last sample."""
+        return max(self.length, 0) * self.samples / (self.samples - 1) if self.samples > 1 else 0.0
+
+    def __str__(self) -> str:
+        return f"{self.low:.1f} to {self.high:.1f} s"
