@@ -2,13 +2,13 @@
 
 from collections import deque
 from math import inf, isfinite
-from statistics import median
+from statistics import median_low
 
 TimedGaze = tuple[float, float, float, float, float]
 """Time, x, y, the stamp of the sample that released this one, and the sampling period (0 marks a clock jump)."""
 
 SHORTEST_PERIOD = 1 / 4000
-LONGEST_PERIOD = 1 / 10
+LONGEST_PERIOD = 0.5
 BLOCK = 0.1  # seconds over which one estimate of the period is taken
 JUMP = 0.1  # a stamp that is late by less than this is out of order, and by more belongs to another clock
 MOST_HELD = 4096
@@ -55,6 +55,7 @@ class GazeClock:
         out: list[TimedGaze] = []
         if self._held and self._held[-1][0] - self._last < 1:
             self._release(self.stamp, out)
+        self.dropped += len(self._held)
         self._restart()
         return out
 
@@ -98,9 +99,10 @@ class GazeClock:
             self._release(stamp, out)
 
     def _release(self, stamp: float, out: list[TimedGaze]) -> None:
-        """Spreads the waiting samples back from the newest stamp, since a sample is never stamped before it is taken."""
+        """Spreads the waiting samples back from the newest stamp, since none is stamped before it is taken."""
         held, period = self._held, self._period or SHORTEST_PERIOD
         end = held[-1][0]
+        stamp = max(stamp, end)
         step = min(period, (end - self._last) / len(held))
         out.extend((end - (len(held) - i) * step, x, y, stamp, period) for i, (_, x, y) in enumerate(held, 1))
         self._last, self.stamp = end, stamp
@@ -110,11 +112,11 @@ class GazeClock:
         """The period is the median over blocks of their mean, which neither bursts nor gaps mislead."""
         self._block_count += 1
         span = stamp - self._block_start
-        if span >= BLOCK:
+        if not -JUMP < span < BLOCK:
             period = span / self._block_count
-            if period <= LONGEST_PERIOD:
+            if 0 < period <= LONGEST_PERIOD:
                 self._periods.append(max(period, SHORTEST_PERIOD))
-                self._period = median(self._periods)
+                self._period = median_low(self._periods)
             self._block_start, self._block_count = stamp, 0
         elif not self._periods and span > SHORTEST_PERIOD * self._block_count:
             self._period = span / self._block_count
