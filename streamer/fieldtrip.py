@@ -4,6 +4,7 @@ import socket
 import struct
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -125,8 +126,11 @@ class _Socket(socket.socket):
 
 def _client(address: str) -> Any:
     import mne
-    from mne_realtime import FieldTripClient
-    from mne_realtime.externals.FieldTrip import Client
+
+    # It warns that mne-lsl has replaced it, but mne-lsl cannot read a buffer.
+    with warnings.catch_warnings(action="ignore", category=FutureWarning):
+        from mne_realtime import FieldTripClient
+        from mne_realtime.externals.FieldTrip import Client
 
     class Wire(Client):
         def connect(self, hostname: str, port: int = 1972) -> None:

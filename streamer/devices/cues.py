@@ -31,16 +31,16 @@ def parse_cue(text: str, settings: MarkerSettings) -> Cue | None:
     if len(text) > LONGEST_MARKER or not (text := text.strip(" \t\r\n\0")):
         return None
     # BrainVision files put a marker's kind before its text.
-    forms = [text, re.sub(r"^(Stimulus|Comment|Response|Marker|Event)/", "", text)]
+    forms = [re.sub(r"^(Stimulus|Comment|Response|Marker|Event)/", "", text), text]
     keys = {_key(form) for form in forms}
     for code, meaning in settings.codes.items():
-        if _key(code) in keys:
+        if _setting_key(code) in keys:
             return parse_cue(meaning, MarkerSettings.model_validate({}))
     # The pattern with the most fixed text wins, so that `start = "{id}"` does not swallow `end`.
     patterns = [(pattern, action) for action in get_args(Action) for pattern in getattr(settings, action)]
     for pattern, action in sorted(patterns, key=lambda each: -sum(map(len, _parts(each[0])[::2]))):
         if len(_parts(pattern)) == 1:
-            if _key(pattern) in keys:
+            if _setting_key(pattern) in keys:
                 return Cue(action, pattern if action == "start" else None)
         elif cue := next(filter(None, (_filled(action, pattern, form) for form in forms)), None):
             return cue
@@ -57,6 +57,9 @@ def _key(text: str) -> str:
     """One spelling for 1, 1.0, `S  1` and `Stimulus/S  1`."""
     text = " ".join(text.lower().split())
     return code[1] if (code := _CODE.fullmatch(text)) else text
+
+
+_setting_key = lru_cache(maxsize=16_384)(_key)
 
 
 def _filled(action: Action, pattern: str, text: str) -> Cue | None:

@@ -21,6 +21,7 @@ _TRIGGER_LABELS = re.compile(
 )
 _OTHER_LABELS = re.compile(
     r"(eeg)?([hvlr]?eog|e[ck]g|emg|exg?\d|gsr|eda|resp|temp|plet|ppg|erg\d|aib\d|bip\d|acc|gyr|mag[xyz]|cq|eq|imp|x\d$)"
+    r"|(pow|pm|mot|hsi|delta|theta|alpha|beta|gamma)"
     r"|.*(aux|time|count|sample|interpolat|batter|valid|quality|marker|sync|packet|index|annotation)"
 )
 
@@ -150,7 +151,8 @@ def _pins(labels: dict[int, str]) -> dict[int, str]:
     """Channels called by amplifier socket (A1, B7, 1-C3). A1, C3 and F4 would pass for electrodes."""
     found = {column: re.fullmatch(r"(?:eeg ?|1-)?([a-h]\d\d?)", label.lower()) for column, label in labels.items()}
     pins = {column: match[1].upper() for column, match in found.items() if match}
-    telling = [pin for pin in pins.values() if canonical(pin) is None]
+    # E1, E2 and so on alone are EGI's.
+    telling = [pin for pin in pins.values() if canonical(pin) is None and pin[0] != "E"]
     return pins if len(telling) >= 2 and len(pins) > len(labels) / 2 else {}
 
 
@@ -178,8 +180,10 @@ def _given(header: StreamHeader, given: tuple[str, ...], found: list[int], trigg
         found = found[: len(given)]
     untriggered = [column for column in range(count) if column not in triggers]
     columns = next((each for each in (range(count), found, untriggered) if len(each) == len(given)), None)
-    if columns is None and len(given) < count and not any(canonical(each.label) for each in header.channels):
-        columns = found[: len(given)] if len(given) < len(found) and _unlabelled(header) else None
+    # A stream of mixed data has its EEG first. In a stream of EEG alone, a short list is more likely a slip.
+    mixed = header.type.lower() != "eeg" and not any(canonical(channel.label) for channel in header.channels)
+    if columns is None and mixed and len(given) < len(found):
+        columns = found[: len(given)]
     if columns is None:
         raise FrissonError(
             f"eeg.channels has {len(given)} names, but {header.name!r} has {count} channels, of which {len(found)} "
@@ -193,10 +197,6 @@ def _given(header: StreamHeader, given: tuple[str, ...], found: list[int], trigg
     if twice := [name for name, n in Counter(names.values()).items() if n > 1]:
         raise FrissonError(f"eeg.channels names {listed(twice)} twice. Give each electrode once.")
     return names
-
-
-def _unlabelled(header: StreamHeader) -> bool:
-    return not any(channel.label for channel in header.channels)
 
 
 def _unique(names: dict[int, str], notes: list[str]) -> dict[int, str]:

@@ -11,7 +11,7 @@ from .matching import column_of, listed
 
 _SIDES = {"left": "left", "l": "left", "right": "right", "r": "right"}
 _FILLERS = {"gaze", "eye", "screen", "pos", "position", "point", "por", "norm", "both", "avg", "on", "display", "area"}
-_FILLERS |= {"deg", "degrees", "px", "pix", "pixels", "2d", "xpos", "ypos"}
+_FILLERS |= {"deg", "degrees", "px", "pix", "pixels", "2d"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +53,7 @@ def _axis(channel: Channel) -> str:
         return channel.type[-1].lower()
     if re.fullmatch(r"(position|direction|pupil|head|reflex|intersection)[xyz]", channel.type.lower()):
         return ""
-    if len(words) == 1 and (found := re.fullmatch(r"(?:gaze|pos)?([xy])", words.pop())):
+    if len(words) == 1 and (found := re.fullmatch(r"(?:gaze|pos)?([xy])(?:pos)?", words.pop())):
         return found[1]
     return ""
 

@@ -23,7 +23,7 @@ class MarkerDecoder:
         self._labels = labels if numeric and header.type.lower() == "annotations" and all(labels) else None
         # A stream with a rate may be a sampled trigger line, or only declare one; the stamps tell which.
         sampled = numeric and header.rate > 0
-        self._held = (profile and profile.held) or (max(2.5 / header.rate, 0.05) if sampled else 0.0)
+        self._held = (profile and profile.held) or (min(max(2.5 / header.rate, 0.05), 0.25) if sampled else 0.0)
         self._idle_zero = sampled or (numeric and len(labels) > 1) or bool(profile and profile.idle_zero)
         self._last = [(-math.inf, "")] * len(labels)
 

@@ -22,7 +22,7 @@ Pulled = tuple[np.ndarray, np.ndarray]
 
 _QUEUED_BYTES = 100_000_000
 _PULLED_VALUES, _PULLED_TEXTS, _GATHERED_PULLS = 2_000_000, 1024, 256
-_CHECK_EVERY, _GIVE_UP = 0.3, 10.0
+_RECOVERY, _GIVE_UP = 1.0, 10.0
 
 _decoded = np.frompyfunc(lambda raw: raw[: 16 * LONGEST_MARKER].decode("utf-8", "replace"), 1, 1)
 
@@ -43,6 +43,7 @@ class Inlet:
         self._text = header.format == "string"
         self._most = max(1, (_PULLED_TEXTS if self._text else _PULLED_VALUES) // len(header.channels))
         self._count, self._last = 0, math.inf
+        self._check_every = 0.9 if role == "markers" else 0.3
         # Without a source id there is no recovery, so markers are taken out of liblsl the moment that they come.
         self._gathered: deque[Pulled] | None = deque() if role == "markers" and not header.source_id else None
         per_unit = (header.rate or 100) * (len(header.channels) * 8 + 64)
@@ -91,7 +92,11 @@ class Inlet:
             self._changed()
         if values is None or not len(stamps):
             return None
-        self.heard, self._count = time.monotonic(), self._count + len(stamps)
+        now = time.monotonic()
+        if now - self.heard > _RECOVERY and self._last == math.inf and inlet.was_clock_reset():
+            self._last, self.gone = self._count, True
+            return None
+        self.heard, self._count = now, self._count + len(stamps)
         if self._text:
             # pylsl keeps a buffer for every size ever pulled.
             inlet.buffers.clear()
@@ -102,7 +107,7 @@ class Inlet:
         with suppress(RuntimeError):
             self._open()
             self._watch()
-        self._last = self._inlet.samples_available() + self._count
+        self._last = min(self._last, self._inlet.samples_available() + self._count)
         if not self._released.is_set() or self.sighting.dead:
             # A network that is down refuses too, so even a dead outlet is asked again later.
             self.sighting.fail(unanswered(self.header))
@@ -128,9 +133,10 @@ class Inlet:
     def _watch(self) -> None:
         """Return when the sender has gone. One that is silent is asked whether it is still there."""
         before, answered = -1, time.monotonic()
-        while not (self._pause(_CHECK_EVERY) or self.gone or self._inlet.was_clock_reset()):
+        while not (self._pause(self._check_every) or self.gone or self._inlet.was_clock_reset()):
             arrived = self._count + self._inlet.samples_available()
-            if arrived != before or self.sighting.full_info(timeout=0.5):
+            # Windows takes two seconds to report a refused connection.
+            if arrived != before or self.sighting.full_info(timeout=2.5):
                 before, answered = arrived, time.monotonic()
             elif self.sighting.dead or time.monotonic() - answered > _GIVE_UP:
                 return

@@ -45,7 +45,7 @@ def confine(session: str | None = None) -> None:
     proof = folder / "lsl.log"
     with suppress(NotImplementedError):
         pylsl.set_config_content(_text(values | {"log.file": str(proof)}))
-    pylsl.protocol_version()
+    _load_silently()
     if proof.exists():
         (folder / "lsl_api.cfg").write_text(_text(values), encoding="utf-8")
         os.environ["LSLAPICFG"] = str(folder / "lsl_api.cfg")
@@ -54,6 +54,18 @@ def confine(session: str | None = None) -> None:
             "LSL cannot be kept on this computer: it was in use before it could be confined, or liblsl is older than "
             "1.17.7. Confine it first, and unset PYLSL_LIB so that pylsl uses its own library."
         )
+
+
+def _load_silently() -> None:
+    """liblsl announces its log file on standard error, at any log level."""
+    with open(os.devnull, "wb") as nowhere:
+        errors = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            pylsl.protocol_version()
+        finally:
+            os.dup2(errors, 2)
+            os.close(errors)
 
 
 def _lab_text() -> str | None:
