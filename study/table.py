@@ -34,12 +34,20 @@ def read_study(path: Path | str) -> list[Trial]:
     return trials
 
 
+def is_study(path: Path) -> bool:
+    return find_table(path, _is_header) is not None
+
+
+def _is_header(cells: list[str], below: list[str]) -> bool:
+    return {"file", "viewer"} <= set(map(_key, cells))
+
+
 def _key(name: str) -> str:
     return key_of(re.sub(r"(?i)[(\[](s|sec|seconds)[)\]]", "", name))
 
 
 def _table(path: Path) -> Table:
-    table = find_table(path, lambda cells, _: {"file", "viewer"} <= set(map(_key, cells)))
+    table = find_table(path, _is_header)
     if table is None:
         other = find_table(path, lambda cells, below: len(cells) == len(below) > 1)
         found = f" Its columns seem to be {', '.join(map(repr, other.header))[:300]}." if other else ""

@@ -1,23 +1,66 @@
-"""Which reader a file needs."""
+"""Which reader a file needs, from its content."""
 
+import re
 from pathlib import Path
 
 from ...config.errors import FrissonError
 from ...config.settings import Settings
-from .cells import first_bytes
+from .cells import first_bytes, is_text
+from .eeg_text import read_eeg_text
 from .mne_formats import read_with_mne
 from .own_reader import read_own
 from .recording import Recording
 from .xdf_index import index_xdf
 from .xdf_reader import read_xdf
 
-_KINDS = {".edf": "EDF", ".bdf": "BDF", ".vhdr": "BrainVision", ".set": "EEGLAB", ".fif": "FIF"}
+# MNE insists on these extensions.
+_EXTENSIONS = {"EDF": ".edf", "BDF": ".bdf", "BrainVision": ".vhdr", "EEGLAB": ".set", "FIF": ".fif"}
+_SIGNATURES = {
+    "XDF": rb"XDF:",
+    "EDF": rb"0 {7}.{176}\d+ ",
+    "BDF": rb"\xffBIOSEMI",
+    "BrainVision": rb".{0,3}Brain ?Vision[^\n]*Header File",
+    "FIF": rb"\0\0\0\x64\0\0\0\x1f",
+}
+_HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".dat": ".vhdr", ".fdt": ".set"}
+
+
+def format_of(path: Path) -> str:
+    """XDF, one of MNE's formats, or "table" for text and workbooks."""
+    head, suffix = first_bytes(path), path.suffix.lower()
+    kind = next((kind for kind, signature in _SIGNATURES.items() if re.match(signature, head, re.DOTALL)), None)
+    if kind in _EXTENSIONS and suffix != _EXTENSIONS[kind]:
+        raise FrissonError(f"{path} is a file in {kind} format. Rename it to end in {_EXTENSIONS[kind]}.")
+    if kind:
+        return kind
+    if head.startswith(b"SR_RESEARCH"):
+        raise FrissonError(f"{path} is EyeLink's binary format. Convert it to ASC with SR Research's EDF2ASC.")
+    if path.name.lower().endswith(".fif.gz"):
+        return "FIF"
+    if head.startswith(b"\x1f\x8b"):
+        raise FrissonError(f"{path} is compressed with gzip. Unpack it first.")
+    if (header := _header_of(path)) != path:
+        return format_of(header)
+    if suffix == ".xdf":
+        raise FrissonError(f"{path} does not begin as an XDF file does. Check what it is, and correct its extension.")
+    if kind := next((kind for kind, extension in _EXTENSIONS.items() if suffix == extension), None):
+        return kind
+    if is_text(head) or head.startswith(b"PK\x03\x04"):
+        return "table"
+    raise FrissonError(
+        f"{path} is in no format that Frisson reads. Export it as XDF, {', '.join(_EXTENSIONS)}, CSV or .xlsx."
+    )
 
 
 def read_eeg(path: Path, settings: Settings) -> Recording:
-    if first_bytes(path).startswith(b"XDF:"):
+    kind = format_of(path)
+    if kind == "XDF":
         index = index_xdf(path)
         return read_own(index) if index.ours else read_xdf(index, settings)
-    if path.suffix.lower() not in _KINDS:
-        raise FrissonError(f"{path} is not a recording that Frisson reads. Export it as EDF.")
-    return read_with_mne(path, _KINDS[path.suffix.lower()])
+    return read_eeg_text(path, settings.eeg) if kind == "table" else read_with_mne(_header_of(path), kind, settings.eeg)
+
+
+def _header_of(path: Path) -> Path:
+    """BrainVision and EEGLAB keep a recording in several files, and any of them names it."""
+    header = path.with_suffix(_HEADERS.get(path.suffix.lower(), path.suffix))
+    return header if header.is_file() else path

@@ -1,35 +1,81 @@
-"""A gaze file, as times and degrees on the tracker's own clock."""
+"""Gaze from a file of any kind."""
 
-from dataclasses import dataclass, field
 from pathlib import Path
-
-import numpy as np
 
 from ...config.errors import FrissonError
 from ...config.settings import Settings
-from .spool import Spool
-from .tables import find_table, key_of
-
-
-@dataclass
-class Track:
-    """`samples` has the columns time, x and y, with NaN where the eye was lost."""
-
-    format: str
-    samples: Spool = field(default_factory=lambda: Spool(3))
-    markers: list[tuple[float, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    first: float = np.inf
-    last: float = -np.inf
+from ..devices.markers import MarkerDecoder
+from ..inputs import Chunk, Offset, Opened
+from .cells import first_bytes, is_text
+from .eyelink import is_eyelink, read_eyelink
+from .formats import format_of
+from .gaze_tables import find_gaze_table, read_gaze_table
+from .own_reader import read_own
+from .track import Track
+from .xdf_index import XdfIndex, index_xdf
+from .xdf_reader import chosen
 
 
 def read_gaze(path: Path, settings: Settings) -> Track:
-    table = find_table(path, lambda cells, _: {"time", "x", "y"} <= set(map(key_of, cells)))
-    if table is None:
-        raise FrissonError(f"{path} is not a gaze table. Give it the columns time, x and y, in seconds and degrees.")
-    track = Track("gaze table")
-    for rows in table.blocks():
-        block = table.numbers(rows, [table.keys.index(key) for key in ("time", "x", "y")])
-        track.samples.append(block)
-        track.first, track.last = min(track.first, block[:, 0].min()), max(track.last, block[:, 0].max())
+    track = find_gaze(path, settings)
+    if track is None:
+        raise FrissonError(
+            f"{path} holds no gaze that Frisson reads. Give a table with the columns time, x and y (seconds and "
+            "degrees), an XDF file, or the samples exported from EyeLink (ASC), Tobii, Pupil or Gazepoint."
+        )
+    if track.needs:
+        raise FrissonError(f"{path}: {track.needs}")
+    if not track.span.samples:
+        raise FrissonError(f"{path} holds no gaze samples. Check that it was exported completely.")
+    return track
+
+
+def find_gaze(path: Path, settings: Settings) -> Track | None:
+    """None if the file is of another kind."""
+    kind = format_of(path)
+    # An export names its own columns and unit; these two settings describe a live stream or a plain table.
+    gaze = settings.gaze.model_copy(update={"channels": None})
+    if kind == "XDF":
+        index = index_xdf(path)
+        track = _from_own(index, settings) if index.ours else _from_xdf(index, settings)
+    elif kind != "table":
+        return None
+    elif is_text(first_bytes(path)) and is_eyelink(path):
+        track = read_eyelink(path, gaze.model_copy(update={"unit": "auto"}))
+    elif table := find_gaze_table(path):
+        track = read_gaze_table(table, gaze)
+    else:
+        return None
+    if track.span.jumps:
+        track.notes.append(f"The clock of {path.name} jumps {track.span.jumps:,} time(s).")
+    if not track.needs and track.seen < track.span.samples / 2:
+        track.notes.append(f"The eye is lost in {1 - track.seen / track.span.samples:.0%} of {path.name}.")
+    return track
+
+
+def _from_xdf(index: XdfIndex, settings: Settings) -> Track:
+    (reader,) = chosen(index, "gaze", settings, needed=True)
+    track = Track("XDF", own_clock=False, notes=index.losses(reader.damaged, reader.span.duration))
+    track.decode_as(reader.header, settings.gaze)
+    for _, stamps, values, offset in reader.runs():
+        track.add(stamps + offset, values)
+    for source in chosen(index, "markers", settings.model_copy(update={"markers": type(settings.markers)()})):
+        decoder = MarkerDecoder(source.header)
+        for _, stamps, values, offset in source.runs():
+            for marker in decoder.decode(stamps + offset, values):
+                track.mark(*marker)
+    return track
+
+
+def _from_own(index: XdfIndex, settings: Settings) -> Track:
+    recording = read_own(index)
+    track, offsets = Track("XDF", own_clock=False, notes=list(recording.notes)), {}
+    for item in recording.inputs():
+        if isinstance(item, Opened) and item.role == "gaze" and item.seat == 0:
+            offsets = {item.stream: 0.0}
+            track.decode_as(item.header, settings.gaze)
+        elif isinstance(item, Offset) and item.stream in offsets:
+            offsets[item.stream] = item.value
+        elif isinstance(item, Chunk) and item.stream in offsets:
+            track.add(item.stamps + offsets[item.stream], item.values)
     return track

@@ -6,6 +6,7 @@ import numpy as np
 
 # A step outside these bounds (s) is a clock that jumped, rather than time that passed.
 BACK, AHEAD = -2.0, 3600.0
+PAUSE = 0.25
 
 
 @dataclass
@@ -17,6 +18,8 @@ class Span:
     high: float = -np.inf
     length: float = 0.0
     jumps: int = 0
+    pauses: int = 0
+    paused: float = 0.0
 
     def add(self, times: np.ndarray) -> None:
         times = times[np.abs(times) < 1e18]
@@ -29,13 +32,21 @@ class Span:
         self.samples += len(times)
         self.length += float(passed.sum())
         self.jumps += len(steps) - len(passed)
+        self.pauses += int((passed > PAUSE).sum())
+        self.paused += float(passed[passed > PAUSE].sum())
         self.last = float(times[-1])
         self.low, self.high = min(self.low, float(times.min())), max(self.high, float(times.max()))
 
     @property
     def duration(self) -> float:
         """Seconds, up to the end of the last sample."""
-        return max(self.length, 0) * self.samples / (self.samples - 1) if self.samples > 1 else 0.0
+        return max(self.length, 0.0) + (1 / self.rate if self.rate else 0.0)
+
+    @property
+    def rate(self) -> float | None:
+        """Samples per second, outside pauses."""
+        steps, time = self.samples - 1 - self.jumps - self.pauses, self.length - self.paused
+        return steps / time if steps > 0 and time > 1e-6 else None
 
     def __str__(self) -> str:
         return f"{self.low:.1f} to {self.high:.1f} s"

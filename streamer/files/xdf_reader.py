@@ -16,11 +16,11 @@ from .xdf_streams import StreamReader
 NEAR = 60.0
 
 
-def read_xdf(index: XdfIndex, settings: Settings, with_gaze: bool = True) -> Recording:
+def read_xdf(index: XdfIndex, settings: Settings) -> Recording:
     (eeg,) = chosen(index, "eeg", settings, needed=True)
     notes = index.notes + _empty_notes(index)
     readers: list[tuple[Role, StreamReader]] = []
-    for role in ("markers", "gaze") if with_gaze else ("markers",):
+    for role in ("markers", "gaze"):
         for reader in chosen(index, role, settings):
             if reader.id == eeg.id:
                 continue

@@ -11,10 +11,21 @@ from frisson.streamer.files.xdf_index import index_xdf
 from frisson.streamer.files.xdf_streams import StreamReader
 from frisson.streamer.inputs import Chunk, Offset
 
-REAL = (
-    "clock_resets dsi7_ssvep dyad_2x32ch eego_129ch empty_streams gusbamp_unity minimal muse_4streams muse_empty_ppg "
-    "openbci_16ch_lossy openbci_8ch unicorn_other_writer unicorn_psychopy"
-).split()
+REAL = [
+    "clock_resets",
+    "dsi7_ssvep",
+    "dyad_2x32ch",
+    "eego_129ch",
+    "empty_streams",
+    "gusbamp_unity",
+    "minimal",
+    "muse_4streams",
+    "muse_empty_ppg",
+    "openbci_16ch_lossy",
+    "openbci_8ch",
+    "unicorn_other_writer",
+    "unicorn_psychopy",
+]
 
 
 @pytest.fixture

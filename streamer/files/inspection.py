@@ -1,0 +1,127 @@
+"""How a file is understood, stream by stream."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...config.errors import FrissonError
+from ...config.settings import Settings
+from ..devices.choice import role_of
+from ..devices.description import describe
+from ..devices.eeg import eeg_layout
+from ..inputs import Chunk, Offset, Role, StreamHeader
+from .formats import format_of, read_eeg
+from .gaze import find_gaze
+from .own_reader import read_own
+from .recording import Recording
+from .span import Span
+from .track import Track
+from .xdf_index import XdfIndex, index_xdf
+from .xdf_reader import read_xdf
+from .xdf_streams import StreamReader
+
+# Lets a table without a rate be described, apart from its times.
+_STAND_IN_RATE = 256.0
+
+
+@dataclass
+class StreamSummary:
+    """`start` and `duration` are seconds on the file's clock; `used` is whether replay reads the stream."""
+
+    name: str
+    type: str
+    role: Role | None
+    used: bool
+    channels: list[str]
+    rate: float | None
+    samples: int
+    start: float | None
+    duration: float | None
+    reading: list[str]
+
+
+@dataclass
+class Summary:
+    """`needs` says what stands between the file and its scores."""
+
+    format: str
+    streams: list[StreamSummary] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    needs: list[str] = field(default_factory=list)
+
+
+def summarise(path: Path, settings: Settings) -> Summary:
+    kind = format_of(path)
+    if kind == "XDF":
+        index = index_xdf(path)
+        return _recording("XDF (Frisson)", read_own(index), settings) if index.ours else _xdf(index, settings)
+    if track := find_gaze(path, settings):
+        return _gaze(path, track)
+    kind = "EEG table" if kind == "table" else kind
+    try:
+        return _recording(kind, read_eeg(path, settings), settings)
+    except FrissonError as error:
+        if kind != "EEG table" or settings.eeg.rate:
+            raise
+        rated = settings.model_copy(update={"eeg": settings.eeg.model_copy(update={"rate": _STAND_IN_RATE})})
+        streams = _recording(kind, read_eeg(path, rated), rated).streams
+        for stream in streams:
+            stream.rate = stream.start = stream.duration = None
+            stream.used, stream.reading = False, []
+        return Summary(kind, streams, needs=[str(error)])
+
+
+def _stream(header: StreamHeader, role: Role | None, used: bool, span: Span, settings: Settings) -> StreamSummary:
+    labels = [channel.label for channel in header.channels]
+    times = (span.first, span.duration) if span.samples else (None, None)
+    reading = describe(header, settings) if span.samples else ["Not read: it has no samples."]
+    return StreamSummary(header.name, header.type, role, used, labels, header.rate, span.samples, *times, reading)
+
+
+def _needs(recording: Recording, settings: Settings) -> list[str]:
+    try:
+        for stream in recording.streams:
+            if stream.role == "eeg":
+                eeg_layout(stream.header, settings.eeg)
+    except FrissonError as error:
+        return [str(error)]
+    return []
+
+
+def _recording(kind: str, recording: Recording, settings: Settings) -> Summary:
+    spans, offsets = {stream.stream: Span() for stream in recording.streams}, {}
+    for item in recording.inputs():
+        if isinstance(item, Offset):
+            offsets[item.stream] = item.value
+        elif isinstance(item, Chunk):
+            spans[item.stream].add(item.stamps + offsets.get(item.stream, 0.0))
+    streams = [_stream(each.header, each.role, True, spans[each.stream], settings) for each in recording.streams]
+    return Summary(kind, streams, recording.notes, _needs(recording, settings))
+
+
+def _xdf(index: XdfIndex, settings: Settings) -> Summary:
+    spans = {
+        id: Span() if stream.empty or not stream.header.channels else StreamReader(index.path, stream).span
+        for id, stream in index.streams.items()
+    }
+    roles: dict[int, Role] = {}
+    try:
+        recording = read_xdf(index, settings)
+        summary = Summary("XDF", notes=recording.notes, needs=_needs(recording, settings))
+        roles = {stream.stream: stream.role for stream in recording.streams}
+    except FrissonError as error:
+        losses = index.losses(0, max(span.duration for span in spans.values()))
+        summary = Summary("XDF", notes=index.notes + losses, needs=[str(error)])
+    for id, stream in index.streams.items():
+        role = roles.get(id) or role_of(stream.header)
+        summary.streams.append(_stream(stream.header, role, id in roles, spans[id], settings))
+    return summary
+
+
+def _gaze(path: Path, track: Track) -> Summary:
+    span = track.span
+    rate = span.rate and round(span.rate, 1)
+    times = (span.first, span.duration) if span.samples else (None, None)
+    marked = f"Its {len(track.markers):,} marker(s) can align it with an EEG file that shares them."
+    reading = [*track.notes, marked if track.markers else "It has no markers; gaze.offset aligns it with an EEG file."]
+    stream = StreamSummary(path.name, "Gaze", "gaze", not track.needs, ["x", "y"], rate, span.samples, *times, reading)
+    return Summary(track.format, [stream], needs=[track.needs] if track.needs else [])

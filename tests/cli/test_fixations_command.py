@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+import xdf_bytes as xdf
+from running import frisson, refusal
+
+TIMES = np.arange(750) / 500
+# Three fixations of half a second, joined by saccades of 20 ms.
+X = np.interp(TIMES, [0.48, 0.5, 0.98, 1.0], [-5, 3, 3, 9]) + np.random.default_rng(0).normal(0, 0.01, 750)
+
+
+def write_table(path):
+    path.write_text("\n".join(["time,x,y", *(f"{100 + t},{x},2" for t, x in zip(TIMES, X, strict=True))]))
+
+
+def write_xdf(path):
+    header = xdf.header(1, "Eyes", "Gaze", 500, ["x", "y"], unit="degrees")
+    path.write_bytes(xdf.opening() + header + xdf.samples(1, TIMES, [(x, 2) for x in X]) + xdf.offset(1, 0, 100))
+
+
+@pytest.mark.parametrize(("name", "write"), [("gaze.csv", write_table), ("gaze.xdf", write_xdf)])
+def test_planted_fixations_are_written_on_the_clock_of_the_file(tmp_path, name, write):
+    write(tmp_path / name)
+    assert frisson("fixations", tmp_path / name, "--out", tmp_path / "out.csv").returncode == 0
+    assert (tmp_path / "out.csv").read_text().startswith("onset,duration,x,y\n")
+    found = np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1)
+    np.testing.assert_allclose(found, [[100, 0.48, -5, 2], [100.5, 0.48, 3, 2], [101, 0.5, 9, 2]], atol=0.03)
+
+
+def test_the_gaze_file_is_not_overwritten(tmp_path):
+    write_table(tmp_path / "gaze.csv")
+    assert "itself" in refusal("fixations", tmp_path / "gaze.csv", "--out", tmp_path / "gaze.csv")
+    assert (tmp_path / "gaze.csv").read_text().startswith("time,x,y")

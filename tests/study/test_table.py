@@ -1,0 +1,99 @@
+from dataclasses import replace
+
+import openpyxl
+import pytest
+
+from frisson.config.errors import FrissonError
+from frisson.models.trials import Trial
+from frisson.study.table import read_study
+
+PLAIN = "file,viewer,stimulus,onset,duration,valence,note\neeg/a.edf,Zoë,7,1.5,30,6.25,x\neeg/b.edf,007,film,,,,\n"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "eeg").mkdir()
+    for name in "ab":
+        (tmp_path / "eeg" / f"{name}.edf").touch()
+    return tmp_path
+
+
+def read(folder, text, encoding="utf-8"):
+    (folder / "study.csv").write_bytes(text.encode(encoding))
+    return read_study(folder / "study.csv")
+
+
+def assert_plain(trials, folder):
+    first = Trial(folder / "eeg/a.edf", "Zoë", "7", onset=1.5, duration=30, valence=6.25)
+    expected = [first, Trial(folder / "eeg/b.edf", "007", "film")]
+    assert [replace(trial, place="", file=None) for trial in trials] == [replace(each, file=None) for each in expected]
+    assert all(trial.file.samefile(each.file) for trial, each in zip(trials, expected, strict=True))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLAIN,
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.replace("\n", "\r"),
+        PLAIN.replace(",", "\t"),
+        "sep=;\n" + PLAIN.replace(",", ";").replace(".5", ",5").replace(".25", ",25"),
+        PLAIN.replace("file,viewer,stimulus,onset", " FILE , Viewer,Stimulus,Onset (s)"),
+        "My study, 2026\n\n,,,\n" + PLAIN.replace("\n", "\n\n,,,\n"),
+        PLAIN.replace("eeg/", ".\\EEG\\"),
+        PLAIN.replace("eeg/", "C:\\Users\\lab\\study\\eeg\\"),
+    ],
+    ids=["plain", "crlf", "cr", "tabs", "semicolons", "case", "titles", "backslashes", "another-computer"],
+)
+def test_a_study_reads_the_same_however_it_was_saved(folder, text, encoding):
+    assert_plain(read(folder, text, encoding), folder)
+
+
+def test_a_workbook_reads_like_its_csv(folder):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes on the study"])
+    sheet = book.create_sheet()
+    for row in (["Trials"], [], PLAIN.split("\n")[0].split(","), ["eeg/a.edf", "Zoë", 7.0, 1.5, 30, 6.25]):
+        sheet.append(row)
+    sheet.append(["eeg/b.edf", "007", "film"])
+    book.save(folder / "study.xlsx")
+    trials = read_study(folder / "study.xlsx")
+    assert_plain(trials, folder)
+    assert trials[1].place == "study.xlsx, row 5"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("6.25", "high", r"row 2, column 'valence': 'high' is not a number"),
+        ("6.25", "inf", r"row 2, column 'valence': 'inf' is not finite"),
+        ("1.5", "-2", r"row 2, column 'onset': '-2' is negative"),
+        (",30,", ",0,", r"row 2, column 'duration': '0' is not positive"),
+        ("b.edf", "c.edf", r"row 3, column 'file': 'eeg/c.edf' is not a file"),
+        ("007", "", r"row 3, column 'viewer': '' is empty"),
+        ("viewer", "subject", r"`file` and `viewer`.*'subject'"),
+        ("onset", "onset_ms", r"'onset_ms', but no 'onset'"),
+        ("note", "Viewer", r"two columns named 'viewer'"),
+        ("film,,,,", "film,,,,\neeg/a.edf,2,Film", r"'Film' differs from 'film' only in case"),
+        (PLAIN[PLAIN.index("\n") :], "\n", r"lists no trials"),
+    ],
+)
+def test_a_mistake_is_named_by_row_column_and_value(folder, old, new, message):
+    with pytest.raises(FrissonError, match=message):
+        read(folder, PLAIN.replace(old, new))
+
+
+def test_one_viewer_in_two_letter_cases_is_one_viewer(folder):
+    assert [trial.viewer for trial in read(folder, "file,viewer\neeg/a.edf,S1\neeg/b.edf,s1")] == ["S1", "S1"]
+
+
+def test_two_files_from_another_computer_never_become_one(folder):
+    with pytest.raises(FrissonError, match="row 3"):
+        read(folder, "file,viewer\nD:\\one\\eeg\\a.edf,1\nD:\\two\\eeg\\a.edf,2")
+
+
+def test_a_public_study_has_its_documented_trials(data):
+    trials = read_study(data / "eegmmidb" / "study.csv")
+    assert len(trials) == 45
+    assert {trial.label for trial in trials} == {"hands", "feet"}
