@@ -1,0 +1,38 @@
+"""A study, wherever its trials were listed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...models.trials import Trial
+
+
+@dataclass(frozen=True)
+class Features:
+    """Features that a data set ships in place of EEG: for each trial, `(windows, channels, bands)`."""
+
+    name: str
+    channels: tuple[str, ...]
+    bands: tuple[str, ...]
+    seconds: float
+    """The length of a window. Windows do not overlap."""
+    windows: dict[Trial, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Study:
+    """`notes` say what was assumed or left out. `settings` are defaults that the data imply, below the user's own."""
+
+    trials: list[Trial]
+    name: str
+    notes: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    features: Features | None = None
+
+
+def left_out(what: str, names: Sequence[str]) -> list[str]:
+    """One note for everything that was left out for one reason, or none."""
+    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
+    return [f"Left out {what}: {', '.join(names[:10])}{more}."] if names else []
