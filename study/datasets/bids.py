@@ -30,13 +30,13 @@ def read_bids(root: Path) -> Study:
     wholes = [_whole(root, file, groups) for file in files]
     events = {whole: _events(whole, tables[whole.file][0]) if tables[whole.file] else [] for whole in wholes}
     trials = [trial for each in events.values() for trial in each if trial.onset >= 0]
+    unplaced = [trial.place for each in events.values() for trial in each if not trial.onset >= 0]
+    notes += left_out("events whose onset is unknown or negative", unplaced)
     if trials:
-        early = [trial.place for each in events.values() for trial in each if trial.onset < 0]
-        notes += left_out("events that begin before their recording", early)
         notes += left_out("recordings with no lasting event", [each.place for each in wholes if not events[each]])
     else:
         trials = wholes
-        notes.append(f"No event lasts {_SHORTEST:g} s, so each recording is one trial, labelled by its task.")
+        notes.append(f"No usable event lasts {_SHORTEST:g} s, so each recording is one trial, labelled by its task.")
     if not any(trial.stimulus for trial in trials) and trials is not wholes:
         trials = _named_by_type(trials, notes)
 
@@ -85,12 +85,12 @@ def _events(whole: Trial, path: Path) -> list[Trial]:
         # MNE and EEGLAB write rejected stretches and joins as events.
         if kind and kind.lower().split("_")[0].split()[:1] in (["bad"], ["edge"], ["boundary"]):
             continue
-        if not table.number(row, columns["duration"]) >= _SHORTEST:
+        if not _SHORTEST <= table.number(row, columns["duration"]) < math.inf:
             continue
         numbers = {key: table.number(row, column) for key, column in columns.items()}
         values: dict[str, Any] = {key: value for key, value in numbers.items() if math.isfinite(value)}
-        if not {"onset", "duration"} <= set(values):
-            continue
+        # An onset that is not known is kept as NaN, so that the event is reported rather than lost.
+        values.setdefault("onset", math.nan)
         # FACED's trial_type is the film's title, and several of its clips come from one film.
         video = cell(table, row, "videoindex")
         stimulus = f"video{video.removesuffix('.0').zfill(2)}" if video else cell(table, row, *_STIMULUS)

@@ -90,6 +90,12 @@ def test_a_trial_type_names_a_stimulus_only_if_no_viewer_meets_it_twice(tmp_path
     assert [trial.stimulus for trial in study.trials] == stimuli and "row 2" in study.notes[0]
 
 
+def test_an_event_without_an_onset_is_reported(tmp_path):
+    recording(tmp_path, "sub-01_task-film", [*FILMS, "n/a|3|sad|films/c.mp4|1"])
+    study = open_study(tmp_path)
+    assert len(study.trials) == 2 and "events.tsv, row 4" in study.notes[0]
+
+
 def test_without_lasting_events_each_recording_is_a_trial_of_its_task(tmp_path):
     recording(tmp_path, "sub-01_task-calm", ["onset|duration", "1|0"])
     recording(tmp_path, "sub-01_task-horror")
