@@ -106,13 +106,7 @@ class Connections:
         if wanted and not place.opening:
             place.opening = self._opened(*wanted, place.role)
         if (new := place.opening) and new.ready and (place.inlet or not unsure):
-            if old := place.inlet:
-                old.gone = True
-                note = f"The {NOUNS[place.role]} stream {new.header.name!r} is back"
-                if new.header.source_id != old.header.source_id:
-                    note += f" with another source id ({new.header.source_id!r}): check that it is the same device"
-                self.notes.append(note + ".")
-            place.inlet, place.opening = new, None
+            place.fill(new)
             self._take(new, place.role, place.seat)
         elif place.inlet and place.filled:
             for other in place.others:

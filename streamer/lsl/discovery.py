@@ -15,7 +15,7 @@ from ..devices.header import header_from_xml
 from ..inputs import StreamHeader
 
 # The second round of queries, to known peers, leaves after 0.5 s.
-FIRST_ROUND = 0.65
+FIRST_ROUND = 0.9
 _RETRY = 3.0
 
 

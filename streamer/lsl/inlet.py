@@ -94,7 +94,7 @@ class Inlet:
             return None
         now = time.monotonic()
         if now - self.heard > _RECOVERY and self._last == math.inf and inlet.was_clock_reset():
-            self._last, self.gone = self._count, True
+            self._last, self.sighting.dead, self.gone = self._count, True, True
             return None
         self.heard, self._count = now, self._count + len(stamps)
         if self._text:
@@ -118,7 +118,9 @@ class Inlet:
 
     def _open(self) -> None:
         # Without the header in hand, the first pull would fetch it with no time limit.
-        self._inlet.info(3.0)
+        if self._inlet.info(3.0).uid() != self.sighting.uid:
+            self.sighting.dead = True
+            raise LostError("another outlet has taken its place")
         self._inlet.open_stream(3.0)
         # This computer's own clock needs no correction, should its sender exit before it has answered.
         here = host_of(self.header) == socket.gethostname()

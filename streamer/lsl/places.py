@@ -1,5 +1,6 @@
 """Which outlet fills the place of a viewer's EEG, or of the gaze, at first and after a loss."""
 
+from collections import deque
 from collections.abc import Sequence
 
 from ..devices.choice import NOUNS, ambiguity, candidates
@@ -24,11 +25,18 @@ class Place:
         self.problem: str | None = None
         self.ambiguous = False
         self.others: list[StreamHeader] = []
+        self._former: deque[str] = deque(maxlen=100)
         self._strangers: set[str] = set()
 
     @property
     def filled(self) -> bool:
         return self.inlet is not None and not self.inlet.gone
+
+    def fill(self, inlet: Inlet) -> None:
+        if self.inlet:
+            self.inlet.gone = True
+        self.inlet, self.opening, self.others = inlet, None, []
+        self._former.append(inlet.sighting.uid)
 
     def wanted(self, streams: Sequence[tuple[Sighting, StreamHeader]]) -> tuple[Sighting, StreamHeader] | None:
         """The stream to open now, if any. Sets `problem` when the place is empty and stays so."""
@@ -47,7 +55,7 @@ class Place:
         self, streams: Sequence[tuple[Sighting, StreamHeader]], found: list[int], old: Inlet
     ) -> tuple[Sighting, StreamHeader] | None:
         back = [each for each in streams if self._returns(*each, old)]
-        self.others = [streams[i][1] for i in found if streams[i] not in back and streams[i][0].uid != old.sighting.uid]
+        self.others = [streams[i][1] for i in found if streams[i] not in back and streams[i][0].uid not in self._former]
         self._strangers |= {header.source_id for header in self.others}
         if old.gone and not back:
             self.problem = f"The {NOUNS[self.role]} stream {old.header.name!r} has gone. Start it again."

@@ -10,7 +10,7 @@ from ..inputs import Chunk, Input, Offset
 
 OFFSET_EVERY = 5.0
 # Stamps further than this from their arrival are on another clock. A marker may rightly be much older.
-_ASTRAY, _MARKER_AGE = 30.0, 600.0
+_ASTRAY, _MARKER_ASTRAY = 30.0, 600.0
 _UNITS = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 
 
@@ -30,7 +30,7 @@ class Rebaser:
     def __init__(self, stream: int, name: str, sparse: bool, origins: list[Origin], notes: list[str]) -> None:
         self._stream, self._name, self._sparse, self._origins, self._notes = stream, name, sparse, origins, notes
         self._origin: Origin | None = None
-        self._scale, self._offset = 1.0, 0.0
+        self._scale, self._offset, self._newest = 1.0, 0.0, 0.0
         self._lag: float | None = None
         self._jumped: float | None = None
         self._due = -math.inf
@@ -46,6 +46,7 @@ class Rebaser:
                 self._judge(stamps, correction, now, since)
             else:
                 self._lag = lag
+            self._newest = last
             if (origin := self._origin) and self._jumped is None:
                 origin.quickest = min(origin.quickest, now - last * self._scale)
         chunk = Chunk(self._stream, stamps if self._scale == 1 else stamps * self._scale, values)
@@ -66,11 +67,13 @@ class Rebaser:
     def _judge(self, stamps: np.ndarray, correction: float | None, now: float, since: float) -> None:
         first, last, fresh = float(stamps[0]), float(stamps[-1]), self._lag is None
 
-        def fits(offset: float, scale: float = 1.0, age: float = _ASTRAY) -> bool:
+        def fits(offset: float, scale: float = 1.0, within: float = _ASTRAY) -> bool:
             ends = first * scale + offset, last * scale + offset
-            return since - age <= ends[1] and (min(ends) if fresh else ends[1]) <= now + _ASTRAY
+            return since - within <= ends[1] and (min(ends) if fresh else ends[1]) <= now + within
 
-        if not fresh and fits(self._offset, self._scale):
+        # A sender that runs faster than real time gets ahead without a jump.
+        steady = self._jumped is None and np.abs(np.diff(stamps, prepend=self._newest)).max() * self._scale < _ASTRAY
+        if not fresh and (fits(self._offset, self._scale) or (steady and last * self._scale + self._offset > now)):
             self._lag, self._jumped = now - last * self._scale - self._offset, None
             return
         if not fresh and not self._sparse:
@@ -84,9 +87,9 @@ class Rebaser:
             origin = None
         elif shared:
             origin = shared
-        elif self._sparse and not fresh and (self._origin is None or fits(self._offset, self._scale, _MARKER_AGE)):
+        elif self._sparse and not fresh and (self._origin is None or fits(self._offset, self._scale, _MARKER_ASTRAY)):
             return
-        elif self._sparse and correction is not None and fits(correction, age=_MARKER_AGE):
+        elif self._sparse and correction is not None and fits(correction, within=_MARKER_ASTRAY):
             origin = None
         else:
             # Another computer's wall clock may be seconds off, which is worse than going by arrival.

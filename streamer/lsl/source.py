@@ -47,6 +47,7 @@ class LiveSource:
         self._streams: list[_Stream] = []
         self._numbers = count(1)
         self._origins: dict[str, list[Origin]] = defaultdict(list)
+        self._source_ids: dict[tuple[str, int], str] = {}
         self._notes: list[str] = []
         self._buffer: BufferReader | None = None
 
@@ -143,6 +144,16 @@ class LiveSource:
             self._streams.append(_Stream(inlet, opened, rebaser, taken))
             self._streams.sort(key=lambda stream: (stream.opened.role != "eeg", stream.opened.seat))
             inputs.append(opened)
+            if role != "markers":
+                self._note_return(opened)
+
+    def _note_return(self, opened: Opened) -> None:
+        header, place = opened.header, (opened.role, opened.seat)
+        if place in self._source_ids:
+            doubt = f" with another source id ({header.source_id!r}): check that it is the same device"
+            same = self._source_ids[place] == header.source_id
+            self._notes.append(f"The {NOUNS[opened.role]} stream {header.name!r} is back{'' if same else doubt}.")
+        self._source_ids[place] = header.source_id
 
     def _read(self, stream: _Stream, timeout: float, wanted: int, inputs: list[Input]) -> None:
         inlet = stream.inlet

@@ -70,3 +70,11 @@ def test_a_clock_known_only_by_arrival_settles_on_the_quickest_and_follows_drift
         stream.time((when - 4990) * (1 - 5e-5), when + delay) - when for when, delay in zip(sent, delays, strict=True)
     ]
     assert np.abs(errors[1000:]).max() < 0.002
+
+
+def test_a_sender_that_runs_faster_than_real_time_keeps_its_stamps():
+    notes = []
+    rebaser = Rebaser(1, "Amp", False, [], notes)
+    for second, stamps in enumerate(np.arange(100.0, 500).reshape(4, 100)):
+        rebaser.inputs(stamps, np.zeros((100, 1)), 0.0, 100 + second, 99 + second)
+    assert notes == []
