@@ -1,6 +1,7 @@
 """Settings from a TOML file and `--set key=value`."""
 
 import difflib
+import json
 import re
 import tomllib
 from collections.abc import Iterable, Iterator
@@ -29,6 +30,14 @@ def load_settings(
         return Settings.model_validate(values)
     except ValidationError as error:
         raise FrissonError(_explained(error)) from None
+
+
+def stored_settings(data: bytes, recording: Path) -> dict[str, Any]:
+    """The settings in a recording, as a `base`. The front end is left to whichever model is used."""
+    try:
+        return {key: value for key, value in json.loads(data).items() if key != "frontend"}
+    except (ValueError, AttributeError, RecursionError):
+        raise FrissonError(f"The settings stored in {recording} are damaged. Replay another copy of it.") from None
 
 
 def setting_fields(section: type[Section] = Settings, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:

@@ -5,8 +5,10 @@ from pydantic import Field
 from .fixations import FixationSettings
 from .scoring import EmotionSettings, FrpSettings, IscSettings
 from .section import Section
+from .service import ServiceSettings
 from .signal import FrontEndSettings, QualitySettings
 from .streams import EegSettings, GazeSettings, MarkerSettings
+from .training import TrainingSettings
 
 
 class Settings(Section):
@@ -25,3 +27,5 @@ class Settings(Section):
     emotion: EmotionSettings = EmotionSettings()
     isc: IscSettings = IscSettings()
     frp: FrpSettings = FrpSettings()
+    training: TrainingSettings = TrainingSettings()
+    service: ServiceSettings = ServiceSettings()

@@ -1,0 +1,46 @@
+"""`frisson replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from .options import Assignments, Config, Epochs, ModelName, Out, Viewers
+
+
+def replay(
+    file: Annotated[Path, Argument(metavar="FILE", help="A recording.")],
+    gaze: Annotated[Path | None, Option(metavar="FILE", help="A gaze file that goes with it.")] = None,
+    speed: Annotated[float | None, Option(metavar="X", min=0.001, help="Pace it: 1 is real time.")] = None,
+    model: ModelName = None,
+    viewer: Viewers = None,
+    publish: Annotated[str | None, Option(metavar="ENDPOINT", help="Also publish, as `serve` does.")] = None,
+    out: Out = None,
+    epochs: Epochs = None,
+    config: Config = None,
+    assignments: Assignments = None,
+) -> None:
+    """Score a recording. One that Frisson made gives the live run's scores again."""
+    from contextlib import ExitStack
+
+    from ..config.loading import load_settings, stored_settings
+    from ..server import run
+    from ..server.restoring import engine_for, overridden
+    from ..streamer.files.recording import open_recording
+    from .running import introduce, open_outputs, stopping
+    from .terminal import say
+
+    settings = load_settings(config, assignments or ())
+    recording = open_recording(file, settings, gaze)
+    if recording.settings is not None:
+        settings = load_settings(config, assignments or (), stored_settings(recording.settings, file))
+    engine = engine_for(recording, file, settings, model, viewer or ())
+    with stopping() as stop, ExitStack() as stack:
+        outputs = open_outputs(stack, engine, publish, out, epochs, live=False, paced=speed is not None)
+        introduce(engine, outputs)
+        for note in recording.notes:
+            say(note)
+        if not (out or publish or epochs):
+            say("To keep the scores, add --out scores.jsonl")
+        inputs = overridden(run.ticking(recording, settings.hop if speed else 1.0), bool(model), bool(viewer))
+        run.replay(run.Run(engine, outputs), inputs, speed, stop)

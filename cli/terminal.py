@@ -1,0 +1,13 @@
+"""Users' text on a terminal."""
+
+import sys
+
+
+def printable(text: str) -> str:
+    """Control characters spelled out, so that a stream's name or a marker cannot steer the terminal."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def say(text: str) -> None:
+    """A line for the person, on standard error: standard output may be carrying messages."""
+    print(printable(text), file=sys.stderr, flush=True)

@@ -1,0 +1,185 @@
+"""A study's recordings through the live front end, into what the models are fitted on."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..config.errors import FrissonError
+from ..config.settings import Settings
+from ..streamer.devices.cues import Cue
+from ..streamer.devices.eeg import eeg_layout
+from ..streamer.epochs import Epoch, EpochCutter
+from ..streamer.feeds import EegFeed, GazeFeed, fed
+from ..streamer.files.recording import Recording, open_recording
+from ..streamer.fixations import Fixation
+from ..streamer.frontend import hop_samples
+from ..streamer.inputs import Chunk
+from ..streamer.montage import Montage
+from ..streamer.ring import Hop
+from .card import ISC_BAND
+from .isc import ScaledSignal, by_place
+from .spans import recorded_cues, trial_timeline
+from .trials import Trial
+from .windows import CspWindow, FeatureWindow
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to take from each trial. Windows are the live ones, read off every `stride` seconds."""
+
+    channels: tuple[str, ...]
+    window: float = 5.0
+    stride: float = 2.5
+    csp_bands: tuple[tuple[float, float], ...] = ()
+    families: tuple[str, ...] = ()
+    bands: tuple[tuple[float, float], ...] = ()
+    average_reference: bool = True
+    isc: bool = False
+    epochs: bool = False
+
+
+@dataclass
+class Extract:
+    """One trial. Only windows that would be scored live are here, in step across `covariances` and `features`."""
+
+    trial: Trial
+    covariances: list[np.ndarray] = field(default_factory=list)
+    statistics: list[np.ndarray] = field(default_factory=list)
+    features: dict[str, list[np.ndarray]] = field(default_factory=dict)
+    windows: int = 0
+    unscored: Counter[str] = field(default_factory=Counter)
+    """The reasons for which windows were left out."""
+    signal: np.ndarray | None = None
+    """Scaled EEG `(samples, channels)` along the stimulus, NaN where it is not clean."""
+    epochs: list[tuple[Fixation, np.ndarray | None]] = field(default_factory=list)
+    """Each ended fixation in the trial, with its epoch `(samples, channels)` if that is clean."""
+    bad: Counter[str] = field(default_factory=Counter)
+    """For how many of the trial's `hops` each channel was bad."""
+    hops: int = 0
+
+
+def by_recording(trials: Sequence[Trial]) -> list[list[Trial]]:
+    groups: dict[object, list[Trial]] = {}
+    for trial in trials:
+        groups.setdefault((trial.file, trial.gaze), []).append(trial)
+    return list(groups.values())
+
+
+def open_trial(trial: Trial, settings: Settings, gaze: bool = True) -> Recording:
+    if trial.reader:
+        return trial.reader(trial.file, settings)
+    return open_recording(trial.file, settings, trial.gaze if gaze else None)
+
+
+def channels_of(recording: Recording, settings: Settings) -> tuple[str, ...]:
+    return eeg_layout(next(each.header for each in recording.streams if each.role == "eeg"), settings.eeg).names
+
+
+def extract(trials: Sequence[Trial], plan: Plan, settings: Settings) -> list[Extract]:
+    """The trials of one recording."""
+    recording = open_trial(trials[0], settings, plan.epochs)
+    cues = list(recorded_cues(recording, settings)) if any(trial.stimulus for trial in trials) else []
+    takes = [_Take(trial, recording, cues, plan, settings) for trial in trials]
+    cutter, ended = EpochCutter(settings.frontend.rate), []
+    epochs: dict[float, np.ndarray] = {}
+    stages: _Stages | None = None
+
+    def keep(epoch: Epoch, montage: Montage) -> None:
+        if not isinstance(signal := epoch.on(montage), str):
+            epochs[epoch.onset] = signal.astype(np.float32)
+
+    for feed, chunk in fed(recording.inputs(), settings, ("eeg", "gaze") if plan.epochs else ("eeg",)):
+        if not isinstance(chunk, Chunk):
+            continue
+        if isinstance(feed, GazeFeed):
+            for event in feed.read(chunk):
+                if event.phase == "start":
+                    cutter.request(event.onset)
+                else:
+                    ended.append(event)
+        elif isinstance(feed, EegFeed):
+            if stages is None or stages.names != feed.front.names:
+                stages = _Stages(feed.front.names, plan, settings, trials[0])
+            for hop in feed.read(chunk)[1]:
+                signal = stages.update(hop)
+                for take in takes:
+                    if hop.t >= take.timeline.start - hop.step and hop.start <= take.timeline.end + take.slack:
+                        take.add(hop, signal, stages)
+                for epoch in cutter.ready(feed.front.ring):
+                    keep(epoch, stages.montage)
+    return [take.finished(ended, epochs) for take in takes]
+
+
+class _Stages:
+    def __init__(self, names: tuple[str, ...], plan: Plan, settings: Settings, trial: Trial) -> None:
+        self.names, self.montage = names, Montage(names, plan.channels)
+        if self.montage.problem:
+            raise FrissonError(
+                f"{trial.file.name} lacks {', '.join(self.montage.missing)}, which cannot be interpolated. "
+                "Leave it out of the study, or set training.channels to channels that every recording has."
+            )
+        self.csp = CspWindow(self.montage, plan.csp_bands, plan.window, settings) if plan.csp_bands else None
+        montage = Montage(names, plan.channels, plan.average_reference)
+        self.features = {
+            name: FeatureWindow(montage, name, plan.bands, plan.window, settings) for name in plan.families
+        }
+        self.windows = [*([self.csp] if self.csp else []), *self.features.values()]
+        self._isc = ScaledSignal(self.montage, ISC_BAND, settings) if plan.isc else None
+
+    def update(self, hop: Hop) -> np.ndarray | None:
+        for window in self.windows:
+            window.update(hop)
+        return self._isc(hop) if self._isc else None
+
+
+class _Take:
+    def __init__(
+        self, trial: Trial, recording: Recording, cues: list[tuple[float, Cue]], plan: Plan, settings: Settings
+    ) -> None:
+        self.timeline = trial_timeline(trial, recording, cues)
+        self._extract = Extract(trial, features={name: [] for name in plan.families})
+        self._plan, self._rate = plan, settings.frontend.rate
+        # Hops fall where they fall, so a trial as long as one window takes the hop nearest its end.
+        self.slack = hop_samples(settings) / self._rate / 2 + 1e-6
+        self._due = self.timeline.start + plan.window
+        self._pieces: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def add(self, hop: Hop, signal: np.ndarray | None, stages: _Stages) -> None:
+        out = self._extract
+        out.hops += 1
+        if hop.bad:
+            out.bad.update(stages.names[channel] for channel in hop.bad)
+        if signal is not None and out.trial.stimulus:
+            self._pieces.append((self.timeline.places(hop.start, hop.step, len(signal), self._rate), signal))
+        if not self.timeline.playing(hop.t):
+            self._due = hop.t + self._plan.window
+        if not stages.windows or not self._due - self.slack <= hop.t + hop.step <= self.timeline.end + self.slack:
+            return
+        self._due = max(self._due + self._plan.stride, hop.t)
+        if reason := next((window.reason for window in stages.windows if window.reason), None):
+            out.unscored[reason] += 1
+            return
+        out.windows += 1
+        if stages.csp:
+            covariances, statistics = stages.csp.summary()
+            out.covariances.append(covariances.astype(np.float32))
+            out.statistics.append(statistics)
+        for name, window in stages.features.items():
+            out.features[name].append(window.features())
+
+    def finished(self, fixations: list[Fixation], epochs: dict[float, np.ndarray]) -> Extract:
+        out, timeline = self._extract, self.timeline
+        if not out.hops:
+            raise FrissonError(
+                f"{out.trial.place or out.trial.file.name}: there is no EEG at {out.trial.onset:g} s in "
+                f"{out.trial.file.name}. Give the onset in seconds from the start of the file."
+            )
+        out.signal = by_place(self._pieces, self._rate) if self._pieces else None
+        out.epochs = [
+            (fixation, epochs.get(fixation.onset))
+            for fixation in fixations
+            if timeline.start <= fixation.onset < timeline.end and timeline.playing(fixation.onset)
+        ]
+        return out

@@ -1,0 +1,152 @@
+"""Live inter-subject correlation: one viewer's components against a cohort's sums."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..config.settings import Settings
+from ..streamer.covariances import BandSignal
+from ..streamer.filters import Band
+from ..streamer.frontend import hops_in
+from ..streamer.montage import Montage
+from ..streamer.ring import Hop
+from .archive import Model
+
+SCALING = 30.0  # s over which each channel's standard deviation is taken
+LONGEST_STIMULUS = 4 * 3600.0  # s
+SHIFTS = 100
+SMALLEST_SHIFT = 1.0  # s; a smaller one leaves slow responses aligned
+
+
+class ScaledSignal:
+    """What ISC filters apply to: band-passed channels, each divided by its causal running standard deviation."""
+
+    def __init__(self, montage: Montage, band: Band, settings: Settings) -> None:
+        self._signal = BandSignal(montage, [band], settings)
+        self._memory, self._count = hops_in(SCALING, settings), 0
+        self._variance = np.zeros(montage.size)
+
+    def __call__(self, hop: Hop) -> np.ndarray | None:
+        if (bands := self._signal(hop)) is None:
+            return None
+        signal = bands[0]
+        self._count = min(self._count + 1, self._memory)
+        self._variance += (np.einsum("sc,sc->c", signal, signal) / len(signal) - self._variance) / self._count
+        # The floor keeps a channel that was left out, and so is zero, from being blown up to unit size.
+        return signal / np.sqrt(self._variance + 1e-4)
+
+    @property
+    def reason(self) -> str | None:
+        return self._signal.reason
+
+
+def by_place(pieces: Sequence[tuple[np.ndarray, np.ndarray]], rate: float) -> np.ndarray | None:
+    """`(samples, channels)` along the stimulus, from places and their samples. NaN where none was seen clean."""
+    places, signal = (np.concatenate(each) for each in zip(*pieces, strict=True))
+    seen = (places >= 0) & (places < LONGEST_STIMULUS * rate)
+    if not seen.any():
+        return None
+    # Of a part that was shown twice, the first sight counts.
+    places, first = np.unique(places[seen], return_index=True)
+    whole = np.full((places[-1] + 1, signal.shape[1]), np.nan, np.float32)
+    whole[places] = signal[seen][first]
+    return whole
+
+
+def cohort_sums(members: Sequence[np.ndarray]) -> np.ndarray:
+    """Rows Σy and Σy² per component, then the count, from each viewer's `(components, samples)`, zero where absent."""
+    components = len(members[0])
+    sums = np.zeros((2 * components + 1, max(member.shape[1] for member in members)))
+    for member in members:
+        sums[:, : member.shape[1]] += np.vstack([member, np.square(member, dtype=float), member.any(axis=0)])
+    return sums
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """The paper's per-viewer score over some stretch, and the 95th percentile of `isc` under circular shifts."""
+
+    components: np.ndarray
+    isc: float
+    chance: float | None
+    samples: float
+
+
+def spread_evenly(count: int) -> np.ndarray:
+    """Fractions by golden-ratio steps: even, yet never in step with a stimulus that repeats itself."""
+    return np.arange(1, count + 1) * 0.6180339887 % 1
+
+
+def correlation_terms(y: np.ndarray, cohort: np.ndarray, shifted: np.ndarray) -> np.ndarray:
+    """A hop's additive share of the score and of its null.
+
+    `y` is `(samples, components)`. `cohort` `(samples, sums)` and `shifted` `(samples, shifts, sums)` hold Σy, Σy² and
+    the count, the latter for the summed components only.
+    """
+    k, few = y.shape[1], shifted.shape[2] // 2
+    squares, counts = y * y, cohort[:, -1]
+    # One product gives every pairing of the viewer's terms with the cohort's; the wanted ones are picked below.
+    own = np.concatenate([y[:, :few], squares[:, :few], np.ones((len(y), 1))], axis=1)
+    pairs = (own.T @ shifted.reshape(len(y), shifted.shape[1] * (2 * few + 1))).reshape(2 * few + 1, -1, 2 * few + 1)
+    return np.concatenate(
+        [
+            (np.count_nonzero(counts),),
+            (y * cohort[:, :k]).sum(axis=0),
+            counts @ squares + cohort[:, k:-1].sum(axis=0),
+            pairs[:few, :, :few].diagonal(0, 0, 2).ravel(),
+            (pairs[few:-1, :, -1].T + pairs[-1, :, few:-1]).ravel(),
+        ]
+    )
+
+
+def correlation_of(total: np.ndarray, components: int, summed: int) -> Correlation:
+    """Read a sum of `correlation_terms`."""
+    k = components
+    ratios = 2 * total[1 : 1 + k] / (total[1 + k : 1 + 2 * k] + 1e-30)
+    between, within = total[1 + 2 * k :].reshape(2, -1, summed)
+    null = np.sort((between / (within + 1e-30)).sum(axis=1))
+    chance = 2 * float(null[int(0.95 * len(null))]) if len(null) else None
+    return Correlation(ratios, float(ratios[:summed].sum()), chance, float(total[0]))
+
+
+class Reference:
+    """One stimulus's cohort, at a cost that does not depend on its size."""
+
+    def __init__(self, filters: np.ndarray, sums: np.ndarray, summed: int, rate: float) -> None:
+        self.filters, self.length = filters, sums.shape[1]
+        self.components = k = filters.shape[1]
+        self.summed = min(summed, k)
+        self.cohort = round(float(sums[-1].max()))
+        self._sums = sums.T
+        self._shiftable = np.ascontiguousarray(sums[np.r_[: self.summed, k : k + self.summed, -1]].T, dtype=float)
+        margin = round(SMALLEST_SHIFT * rate)
+        fractions = spread_evenly(SHIFTS if self.length > 3 * margin else 0)
+        self._shifts = margin + (fractions * (self.length - 2 * margin)).astype(int)
+        self.size = 1 + 2 * k + 2 * len(self._shifts) * self.summed
+
+    def terms(self, signal: np.ndarray, places: np.ndarray) -> np.ndarray:
+        """From scaled EEG `(samples, channels)`, and each sample's place in the stimulus (negative: not playing)."""
+        if places.min() < 0 or places.max() >= self.length:
+            inside = (places >= 0) & (places < self.length)
+            signal, places = signal[inside], places[inside]
+        shifted = self._shiftable.take(places[:, None] + self._shifts, axis=0, mode="wrap")
+        return correlation_terms(signal @ self.filters, self._sums[places].astype(float), shifted)
+
+
+def reference_for(model: Model, stimulus: str, viewer: str, settings: Settings) -> Reference | str:
+    """The stimulus's cohort without this viewer, or why there is none."""
+    part = model.card.isc
+    if part is None or stimulus not in part.cohorts:
+        return "no cohort has seen this stimulus; train on a study that has it, or let one grow with --cohort"
+    arrays, viewers = model.part(f"isc/{list(part.cohorts).index(stimulus)}"), part.cohorts[stimulus]
+    sums = arrays["sums"]
+    if viewer in viewers:
+        if len(viewers) == 1:
+            return "nobody else has seen this stimulus"
+        if "members" not in arrays:
+            return "this viewer is part of the model's cohort; train without them"
+        sums = cohort_sums(
+            [member for member, other in zip(arrays["members"], viewers, strict=True) if other != viewer]
+        )
+    return Reference(model.arrays["isc/filters"], sums, settings.isc.components, settings.frontend.rate)

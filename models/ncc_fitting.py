@@ -1,0 +1,75 @@
+"""The NCC part of a model: filters and each viewer's mean fixation-related response."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..config.settings import Settings
+from ..streamer.fixations import Fixation
+from .card import HeldOut, NccPart
+from .components import correlated_components
+from .draft import Draft
+from .ncc import EpochSums
+
+COMPONENTS = 8
+FEWEST_EPOCHS = 10
+
+
+def kept_fixations(fixations: Sequence[Fixation], settings: Settings) -> np.ndarray:
+    """The paper's rule: on the stimulus, and no longer than the mean plus three standard deviations."""
+    durations = np.array([fixation.duration for fixation in fixations])
+    if not len(durations):
+        return np.zeros(0, bool)
+    kept = durations <= durations.mean() + 3 * durations.std()
+    if region := settings.training.region:
+        left, right, low, high = region
+        kept &= [left <= fixation.x <= right and low <= fixation.y <= high for fixation in fixations]
+    return kept
+
+
+def fit_ncc(draft: Draft, sums: dict[str, EpochSums], channels: Sequence[str], settings: Settings) -> None:
+    sums = {viewer: each for viewer, each in sums.items() if each.count >= FEWEST_EPOCHS}
+    if len(sums) < 2:
+        draft.notes.append(f"There is no NCC part: it needs {FEWEST_EPOCHS} clean epochs from each of two viewers.")
+        return
+    filters = _filters(list(sums.values()), settings)
+    responses, powers = zip(*(each.response(filters) for each in sums.values()), strict=True)
+    draft.add("ncc", {"filters": filters, "responses": np.array(responses), "powers": np.array(powers)})
+    draft.parts["ncc"] = NccPart(channels=tuple(channels), viewers=tuple(sums))
+    if len(sums) >= 3:
+        value, chance = np.mean([_left_out(sums, viewer, settings) for viewer in sums], axis=0).tolist()
+        draft.held_out.append(
+            HeldOut(
+                method="CorrCA",
+                target="NCC",
+                split="viewers",
+                measure="correlation",
+                value=value,
+                chance=chance,
+                above_chance=value > chance,
+            )
+        )
+
+
+def _filters(sums: Sequence[EpochSums], settings: Settings) -> np.ndarray:
+    """CorrCA averaged over all pairings of epochs, since the order of fixations is arbitrary across viewers."""
+    means = np.array([each.total / each.count for each in sums])
+    total, count = means.sum(axis=0), len(sums)
+    between = (total.T @ total - np.einsum("vsc,vsd->cd", means, means)) / (count * (count - 1))
+    within = np.mean([each.products / each.count for each in sums], axis=0)
+    return correlated_components(between, within, COMPONENTS, settings.training.shrinkage).filters
+
+
+def _left_out(sums: dict[str, EpochSums], viewer: str, settings: Settings) -> tuple[float, float]:
+    """The viewer's final live `ncc`, and its 95th percentile when each of the others' responses is shifted in time."""
+    others = [each for other, each in sums.items() if other != viewer]
+    filters = _filters(others, settings)[:, : settings.frp.components]
+    own, own_power = sums[viewer].response(filters)
+    responses, powers = zip(*(each.response(filters) for each in others), strict=True)
+
+    def ncc(shifts: np.ndarray) -> float:
+        mean = np.mean([np.roll(each, shift, axis=0) for each, shift in zip(responses, shifts, strict=True)], axis=0)
+        return float((2 * (own * mean).sum(axis=0) / (own_power + np.mean(powers, axis=0))).sum())
+
+    shifts = np.random.default_rng(0).integers(len(own), size=(100, len(others)))
+    return ncc(np.zeros(len(others), int)), float(np.percentile([ncc(each) for each in shifts], 95))

@@ -1,0 +1,108 @@
+"""What the emotion models see of a window of EEG, kept up to date hop by hop. Training records the same."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..config.settings import Settings
+from ..streamer.covariances import BandSignal, Window, covariances, powers
+from ..streamer.filters import Band
+from ..streamer.frontend import hop_samples
+from ..streamer.montage import Montage
+from ..streamer.ring import Hop
+from .features import window_features
+
+BROAD = (1.0, 45.0)  # what every headset and sampling rate have in common
+BAND_FAMILIES = ("de", "psd", "share")
+TINY = 1e-12
+
+
+class CspWindow:
+    """Running band covariances, and the running sums behind the five statistics."""
+
+    def __init__(self, montage: Montage, bands: Sequence[Band], seconds: float, settings: Settings) -> None:
+        channels, samples = montage.size, hop_samples(settings)
+        self._signal = BandSignal(montage, [*bands, BROAD], settings)
+        self._shape = (len(bands), channels, channels)
+        self._split = len(bands) * channels**2
+        self._window = Window(seconds, (self._split + 4 * channels,), settings)
+        self._recent = np.zeros((samples + 2, channels))
+        now, one, two = (np.eye(samples, samples + 2, 2 - lag) for lag in range(3))
+        self._terms = np.stack([now, now, now - one, now - two])
+        self._averaging = np.full(samples, 1 / samples)
+
+    def update(self, hop: Hop) -> None:
+        value = None
+        if (bands := self._signal(hop)) is not None:
+            self._recent[:2], self._recent[2:] = self._signal.before, bands[-1]
+            terms = self._terms @ self._recent
+            terms[0] *= terms[0]
+            np.abs(terms[2:], out=terms[2:])
+            value = np.empty(self._split + terms[:, 0].size)
+            covariances(bands[:-1], value[: self._split].reshape(self._shape))
+            np.matmul(self._averaging, terms, out=value[self._split :].reshape(4, -1))
+        self._window.add(hop, value)
+
+    @property
+    def reason(self) -> str | None:
+        return self._signal.reason or self._window.reason
+
+    def summary(self) -> tuple[np.ndarray, np.ndarray]:
+        """Covariances `(bands, channels, channels)` and statistics `(channels, 5)`."""
+        mean = self._window.mean()
+        statistics = mean[self._split :].reshape(4, -1)[[0, 1, 0, 2, 3]]
+        statistics[2] = np.sqrt(np.abs(statistics[0] - statistics[1] ** 2))
+        return mean[: self._split].reshape(self._shape), statistics.T
+
+
+class FeatureWindow:
+    """GRSLR's features `(channels, features)` over a window.
+
+    Band families come from the running band powers. The others are a moving average over clean seconds.
+    """
+
+    def __init__(
+        self, montage: Montage, family: str, bands: Sequence[Band], seconds: float, settings: Settings
+    ) -> None:
+        self._family, self._rate = family, settings.frontend.rate
+        self._banded = family in BAND_FAMILIES
+        self._signal = BandSignal(montage, bands if self._banded else [BROAD], settings)
+        self._widths = np.array([high - low for low, high in bands])
+        shape = (montage.size, feature_count(family, len(bands), self._rate))
+        # A blink spoils every second that it touches, so fewer clean ones are asked for.
+        self._window = Window(seconds, shape, settings, leniency=1.0 if self._banded else 0.4)
+        self._second, self._clean = np.zeros((montage.size, self._rate)), 0
+
+    def update(self, hop: Hop) -> None:
+        bands = self._signal(hop)
+        if bands is None:
+            self._clean = 0
+            self._window.add(hop, None)
+        else:
+            self._window.add(hop, powers(bands) if self._banded else self._of_last_second(bands[0]))
+
+    def _of_last_second(self, signal: np.ndarray) -> np.ndarray | None:
+        self._second = np.hstack([self._second[:, len(signal) :], signal.T])
+        self._clean += len(signal)
+        return window_features(self._second, self._rate, self._family) if self._clean >= self._rate else None
+
+    @property
+    def reason(self) -> str | None:
+        return self._signal.reason or self._window.reason
+
+    def features(self) -> np.ndarray:
+        mean = self._window.mean()
+        if self._family == "de":
+            return 0.5 * np.log(2 * np.pi * np.e * mean + TINY)
+        if self._family == "share":
+            return log_shares(mean)
+        return mean / self._widths if self._family == "psd" else mean
+
+
+def log_shares(power: np.ndarray) -> np.ndarray:
+    """Each band's share of the last axis's power, which does not depend on a headset's gain."""
+    return np.log((power + TINY) / (power + TINY).sum(axis=-1, keepdims=True))
+
+
+def feature_count(family: str, bands: int, rate: int) -> int:
+    return bands if family in BAND_FAMILIES else window_features(np.zeros((1, rate)), rate, family).shape[-1]

@@ -1,0 +1,163 @@
+"""What Frisson publishes. The JSON Schema in the docs is generated from these."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from ..models.card import HeldOut
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True, json_schema_serialization_defaults_required=True)
+
+
+class Envelope(Body):
+    v: Literal[1] = 1
+    """Version of the message format."""
+    seq: int = 0
+    """Counts the messages of this topic from 0, so that loss shows."""
+    viewer: str
+    t: float
+    """The time that the message describes (s): LSL time, or the file's clock in a replay."""
+    t_input: float
+    """Time stamp of the newest input sample that it used (s)."""
+
+
+class Emotion(Envelope):
+    """Each hop. `t` is the end of the window."""
+
+    topic: Literal["emotion"] = "emotion"
+    valence: float | None = None
+    """DW-FBCSP's probability of high valence."""
+    arousal: float | None = None
+    """DW-FBCSP's probability of high arousal."""
+    label: str | None = None
+    """GRSLR's class."""
+    scores: dict[str, float] | None = None
+    """GRSLR's output by class. They sum to 1, but are not probabilities: one can be negative."""
+    reason: str | None = None
+    """Why a score that the model has is null."""
+
+
+class Congruency(Envelope):
+    """Each hop during a stimulus. `t` is the end of the window."""
+
+    topic: Literal["congruency"] = "congruency"
+    stimulus: str
+    position: float
+    """Seconds into the stimulus."""
+    isc: float | None = None
+    """Inter-subject correlation over the window: the sum of `components`."""
+    components: list[float] | None = None
+    chance: float | None = None
+    """The 95th percentile of `isc` over the same window, with the cohort shifted circularly in time."""
+    cohort: int = 0
+    """How many other viewers it is compared with."""
+    reference: Literal["cohort", "group"] = "cohort"
+    """Earlier viewers of the stimulus, or those who are watching it now."""
+    reason: str | None = None
+
+
+class Fixation(Envelope):
+    """When a fixation is confirmed (`t` is its onset), and when it has ended (`t` is its end)."""
+
+    topic: Literal["fixation"] = "fixation"
+    phase: Literal["start", "end"]
+    onset: float
+    duration: float
+    """Seconds; at the start, so far."""
+    x: float
+    """Degrees of visual angle."""
+    y: float
+    cut_short: bool = False
+    """The gaze data ended inside it."""
+
+
+class Frp(Envelope):
+    """Each fixation's epoch, half a second after its onset. `t` is the onset."""
+
+    topic: Literal["frp"] = "frp"
+    onset: float
+    ncc: float | None = None
+    """Congruency of all scored epochs so far."""
+    epoch_ncc: float | None = None
+    """Congruency of this epoch: the sum of `components`."""
+    components: list[float] | None = None
+    count: int
+    """How many epochs `ncc` rests on."""
+    reference: Literal["cohort", "self"]
+    """The model's cohort, or the viewer's earlier epochs."""
+    reason: str | None = None
+
+
+class Stimulus(Envelope):
+    """At a stimulus's start and end. `t` is the marker's own stamp; the scores come at the end."""
+
+    topic: Literal["stimulus"] = "stimulus"
+    phase: Literal["start", "end"]
+    stimulus: str
+    duration: float | None = None
+    """Seconds from start to end."""
+    valence: float | None = None
+    """Mean of the `emotion` messages while it played, as are `arousal` and `scores`."""
+    arousal: float | None = None
+    label: str | None = None
+    scores: dict[str, float] | None = None
+    isc: float | None = None
+    """Inter-subject correlation over the whole stimulus."""
+    components: list[float] | None = None
+    chance: float | None = None
+    """The 95th percentile of that `isc` under circular shifts."""
+    cohort: int = 0
+    reference: Literal["cohort", "group"] = "cohort"
+    ratings: dict[str, float] | None = None
+    """Ratings predicted from congruency, for the scales on which held-out stimuli supported it."""
+    cut_short: bool = False
+    """The run or the viewer ended before an end marker came."""
+    reason: str | None = None
+
+
+class StreamStatus(Body):
+    name: str
+    role: Literal["eeg", "gaze", "markers"]
+    state: Literal["live", "stalled", "closed", "unusable"]
+    rate: float | None
+    """Samples per second as delivered."""
+    gaps: int
+    """Breaks so far, reconnections included."""
+    lost: float
+    """Seconds of signal lost in gaps short enough to bridge."""
+    dropped: int
+    """Samples left out or reordered because of their stamps."""
+    lag: float | None
+    """Seconds since the newest sample's stamp."""
+    problem: str | None
+
+
+class Status(Envelope):
+    """Each second, with or without input."""
+
+    topic: Literal["status"] = "status"
+    state: Literal["waiting", "warming", "scoring", "unscored", "stalled"]
+    """`unscored`: EEG is arriving, and `reason` says why it has no emotion score."""
+    reason: str | None
+    streams: list[StreamStatus]
+    channels: list[str]
+    bad_channels: list[str]
+    quality: dict[str, str]
+    """Why each bad channel is bad: `flat`, `railed`, `NaN` or `too large`."""
+    stimulus: str | None
+    model: str
+    held_out: list[HeldOut]
+    """The figures on the model's card."""
+    weak: bool
+    """Its emotion scores are untested, near chance, or right less than 70 % of the time."""
+    simulated: bool
+    """The EEG, or the model's training data, is simulated."""
+    recording: str | None = None
+    """The file being recorded."""
+    warnings: list[str] = []
+    """Standing problems, such as a full disk."""
+
+
+Message = Emotion | Congruency | Fixation | Frp | Stimulus | Status

@@ -1,0 +1,77 @@
+"""Fixation-related epochs, cut from the ring buffer as soon as their samples are in it."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .frontend import WARMING
+from .montage import Montage
+from .ring import RingBuffer
+
+BEFORE, AFTER = 0.2, 0.5  # s around the fixation's onset
+MOST_WAITING = 20_000  # over an hour of fixations ahead of their EEG
+
+
+def epoch_span(rate: float) -> tuple[int, int]:
+    """How many samples an epoch has before its onset, and in all."""
+    before = round(BEFORE * rate)
+    return before, before + round(AFTER * rate) + 1
+
+
+@dataclass(frozen=True, slots=True)
+class Epoch:
+    """`signal` is `(samples, channels)` in µV less the mean before onset, or None with a `reason`."""
+
+    onset: float
+    t_input: float
+    signal: np.ndarray | None = None
+    bad: tuple[int, ...] = ()
+    reason: str | None = None
+
+    def on(self, montage: Montage) -> np.ndarray | str:
+        """The epoch on a montage's channels, or the reason why it is not fit to score."""
+        if self.reason or self.signal is None:
+            return self.reason or WARMING
+        matrix = montage.matrix(self.bad)
+        return matrix if isinstance(matrix, str) else self.signal @ matrix
+
+
+class EpochCutter:
+    def __init__(self, rate: float) -> None:
+        self._before, self._length = epoch_span(rate)
+        self._onsets: deque[float] = deque(maxlen=MOST_WAITING)
+
+    def request(self, onset: float) -> None:
+        # After the tracker's clock has stepped back, older requests lie in a future that would block the queue.
+        while self._onsets and self._onsets[-1] > onset:
+            self._onsets.pop()
+        self._onsets.append(onset)
+
+    def ready(self, ring: RingBuffer) -> Iterator[Epoch]:
+        """The requested epochs whose samples have all arrived, or never will."""
+        while self._onsets and ring.hops and (newest := ring.hops[-1]).t >= self._onsets[0] + AFTER - newest.step:
+            onset = self._onsets[0]
+            middle = ring.locate(onset)
+            start = -1 if middle is None else middle - self._before
+            if start >= 0 and start + self._length > ring.count * len(newest.signal):
+                return
+            self._onsets.popleft()
+            held = ring.read(start, start + self._length)
+            if held is None:
+                yield Epoch(onset, onset, reason="no EEG is held for this fixation's time")
+                continue
+            signal, hops = held
+            if any(hop.first for hop in hops[1:]):
+                yield Epoch(onset, hops[-1].t_input, reason="the EEG has a gap in this epoch")
+                continue
+            signal -= signal[: self._before].mean(axis=0)
+            bad = tuple(sorted({channel for hop in hops for channel in hop.bad}))
+            blink = "a blink falls in this epoch" if any(hop.blink for hop in hops) else None
+            yield Epoch(onset, hops[-1].t_input, signal, bad, next((h.reason for h in hops if h.reason), blink))
+
+    def abandon(self) -> Iterator[Epoch]:
+        while self._onsets:
+            onset = self._onsets.popleft()
+            yield Epoch(onset, onset, reason="the EEG ended before this epoch did")

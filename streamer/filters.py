@@ -1,0 +1,91 @@
+"""Causal IIR filters that take one hop in one matrix product.
+
+They are designed here because importing `scipy.signal` would double the service's start-up time and memory.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+Band = tuple[float, float]
+BAND_ORDER = 4
+NOTCH_WIDTH = 4.0  # Hz between the half-power points: wide enough for a headset whose clock is 1 % off
+
+
+def bandpass(band: Band, rate: float) -> np.ndarray:
+    """Second-order sections of a Butterworth band-pass."""
+    low, high = np.tan(np.pi * np.array(band) / rate)
+    half = _prototype(BAND_ORDER) * (high - low) / 2
+    root = np.sqrt(half**2 - low * high)
+    return _sections(np.concatenate([half + root, half - root]), (high - low) * np.array([1.0, 0.0, -1.0]))
+
+
+def highpass(corner: float, rate: float) -> np.ndarray:
+    """The one section of a second-order Butterworth high-pass."""
+    return _sections(np.tan(np.pi * corner / rate) / _prototype(2), np.array([1.0, -2.0, 1.0]))
+
+
+def notch(frequency: float, rate: float) -> np.ndarray:
+    gain = 1 / (1 + np.tan(np.pi * NOTCH_WIDTH / rate))
+    middle = -2 * gain * np.cos(2 * np.pi * frequency / rate)
+    return np.array([[gain, middle, gain, 1.0, middle, 2 * gain - 1]])
+
+
+def _prototype(order: int) -> np.ndarray:
+    """One of each conjugate pair of an even-order analogue Butterworth low-pass's poles."""
+    return np.exp(1j * np.pi * (2 * np.arange(order // 2) + order + 1) / (2 * order))
+
+
+def _sections(poles: np.ndarray, numerator: np.ndarray) -> np.ndarray:
+    """The bilinear transform: one section for each analogue pole and its conjugate."""
+    digital = (1 + poles) / (1 - poles)
+    denominators = np.stack([np.ones(len(poles)), -2 * digital.real, abs(digital) ** 2], axis=1)
+    return np.hstack([np.outer(1 / abs(1 - poles) ** 2, numerator), denominators])
+
+
+def _transition(sections: np.ndarray, samples: int) -> np.ndarray:
+    """The matrix that takes `[state; input]` to `[new state; output]`, found by filtering each basis vector."""
+    order = 2 * len(sections)
+    rows = np.eye(order + samples)
+    for n in range(order, order + samples):
+        for k, (b0, b1, b2, _, a1, a2) in enumerate(sections):
+            given = rows[n].copy()
+            rows[n] = b0 * given + rows[2 * k]
+            rows[2 * k] = b1 * given - a1 * rows[n] + rows[2 * k + 1]
+            rows[2 * k + 1] = b2 * given - a2 * rows[n]
+    return rows
+
+
+@lru_cache(maxsize=64)
+def _transitions(designs: tuple[bytes, ...], samples: int) -> np.ndarray:
+    return np.stack([_transition(np.frombuffer(design).reshape(-1, 6), samples) for design in designs])
+
+
+class FilterBank:
+    """Filters of one order, side by side: `(samples, channels)` in, `(filters, samples, channels)` out.
+
+    The output is a view that the next call overwrites.
+    """
+
+    def __init__(self, designs: Sequence[np.ndarray], samples: int, channels: int) -> None:
+        self._matrices = _transitions(tuple(design.tobytes() for design in designs), samples)
+        self._order = 2 * len(designs[0])
+        self._current = np.zeros((len(designs), self._order + samples, channels))
+        self._next = np.zeros_like(self._current)
+
+    def __call__(self, block: np.ndarray) -> np.ndarray:
+        self._current[:, self._order :] = block
+        np.matmul(self._matrices, self._current, out=self._next)
+        self._current, self._next = self._next, self._current
+        return self._current[:, self._order :]
+
+    def clear(self) -> None:
+        self._current[:] = 0
+
+    def rest_at(self, levels: np.ndarray, channels: np.ndarray | slice = slice(None)) -> None:
+        """Put some channels in the state that a constant input leaves, so that an offset makes no transient."""
+        order = self._order
+        inputs = self._matrices[:, :order, order:].sum(axis=2, keepdims=True)
+        steady = np.linalg.solve(np.eye(order) - self._matrices[:, :order, :order], inputs)
+        self._current[:, :order, channels] = steady * levels[channels]

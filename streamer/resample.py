@@ -1,0 +1,65 @@
+"""Anti-aliased resampling from any rate, one hop at a time."""
+
+import math
+
+import numpy as np
+
+HALF_WIDTH = 8  # output samples on each side of the kernel's centre, which is also its delay
+KAISER_BETA = 7.0  # 70 dB in the stop band
+
+
+class Resampler:
+    """Fill `block`, call, and get the hop's `(samples, channels)`, which end `delay` output samples in the past."""
+
+    def __init__(self, rate_in: float, rate_out: float, samples: int, channels: int) -> None:
+        self.ratio = rate_in / rate_out
+        self.delay = 0 if self.ratio == 1 else HALF_WIDTH
+        self._samples = samples
+        # Below the output rate the input's own images, not aliases, set the cut-off.
+        self._cutoff = min(0.5, 0.44 * self.ratio)
+        self._history = math.ceil(2 * self.delay * self.ratio) + 1
+        self._buffer = np.zeros((self._history + math.ceil(samples * self.ratio) + 1, channels))
+        self._phases = 2 ** max(0, math.ceil(math.log2(512 / self.ratio)))
+        self._kernels: dict[tuple[int, int], np.ndarray] = {}
+        self.restart()
+
+    def restart(self) -> None:
+        self.hops = self.consumed = 0
+        self._lay_out()
+
+    @property
+    def previous(self) -> np.ndarray:
+        """The last input sample before `block`."""
+        return self._buffer[self._history - 1]
+
+    def rest_at(self, levels: np.ndarray, channels: np.ndarray | slice = slice(None)) -> None:
+        """Make the past of some channels constant."""
+        self._buffer[: self._history, channels] = levels[channels]
+
+    def __call__(self) -> np.ndarray:
+        size = len(self.block)
+        end = self._history + size
+        if self.delay:
+            phase = round((self.consumed - self.hops * self._samples * self.ratio) * self._phases)
+            if (phase, size) not in self._kernels:
+                self._kernels[phase, size] = self._kernel(phase / self._phases, size)
+            output = self._kernels[phase, size] @ self._buffer[:end]
+        else:
+            output = self.block.copy()
+        self._buffer[: self._history] = self._buffer[size:end]
+        self.hops += 1
+        self.consumed += size
+        self._lay_out()
+        return output
+
+    def _lay_out(self) -> None:
+        size = math.ceil((self.hops + 1) * self._samples * self.ratio - 1e-6) - self.consumed
+        self.block = self._buffer[self._history : self._history + size]
+
+    def _kernel(self, phase: float, size: int) -> np.ndarray:
+        inputs = (np.arange(-self._history, size) + phase) / self.ratio
+        lag = np.arange(self._samples)[:, None] - self.delay - inputs
+        inside = np.maximum(1 - (lag / HALF_WIDTH) ** 2, 0)
+        weights = np.sinc(2 * self._cutoff * lag) * np.i0(KAISER_BETA * np.sqrt(inside)) * (inside > 0)
+        # Rows that sum to exactly one keep an electrode's offset of 100 mV from turning into a tone.
+        return weights / weights.sum(axis=1, keepdims=True)
