@@ -87,6 +87,10 @@ class Frp(Envelope):
     """How many epochs `ncc` rests on."""
     reference: Literal["cohort", "self"]
     """The model's cohort, or the viewer's earlier epochs."""
+    response: list[float] | None = None
+    """The mean of the clean epochs so far (µV), evenly spaced from −0.2 to 0.5 s."""
+    response_at: str = ""
+    """Where `response` is taken: the occipital channels, or without any, the RMS of all."""
     reason: str | None = None
 
 

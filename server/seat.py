@@ -13,7 +13,7 @@ from ..models.emotion import Baseline, EmotionScorer, Scores
 from ..models.group import Group
 from ..models.isc import ScaledSignal, by_place, reference_for
 from ..models.ncc import NccScorer
-from ..streamer.epochs import Epoch, EpochCutter
+from ..streamer.epochs import Epoch, EpochCutter, MeanResponse
 from ..streamer.fixations import Fixation as Detected
 from ..streamer.frontend import WARMING, FrontEnd, hops_in
 from ..streamer.montage import Montage, listed
@@ -83,6 +83,7 @@ class Seat:
         self.viewer = viewer
         self.baseline.forget()
         if self._names:
+            self._response = MeanResponse(self._names)
             self.load_ncc()
             self.load_isc()
             if self._shared.on_viewing:
@@ -191,6 +192,8 @@ class Seat:
             components=score.components,
             count=self._ncc.count,
             reference="cohort" if self._ncc.against_cohort else "self",
+            response=self._response.add(epoch),
+            response_at=self._response.site,
             reason=score.reason,
         )
 

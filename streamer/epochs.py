@@ -1,7 +1,7 @@
 """Fixation-related epochs, cut from the ring buffer as soon as their samples are in it."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -75,3 +75,22 @@ class EpochCutter:
         while self._onsets:
             onset = self._onsets.popleft()
             yield Epoch(onset, onset, reason="the EEG ended before this epoch did")
+
+
+class MeanResponse:
+    """The running average that shows whether a lambda wave is there, and when it peaks."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._montage = Montage(names, names)
+        self._occipital = [column for column, name in enumerate(names) if name in ("O1", "Oz", "O2")]
+        self.site = ", ".join(names[column] for column in self._occipital) or "RMS of all channels"
+        self._total, self._count = np.zeros(()), 0
+
+    def add(self, epoch: Epoch) -> list[float] | None:
+        if not isinstance(signal := epoch.on(self._montage), str):
+            self._total, self._count = self._total + signal, self._count + 1
+        if not self._count:
+            return None
+        mean = self._total / self._count
+        wave = mean[:, self._occipital].mean(axis=1) if self._occipital else np.sqrt((mean**2).mean(axis=1))
+        return wave.round(3).tolist()

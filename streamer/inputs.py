@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 import numpy as np
 
+__all__ = ["Channel", "Chunk", "Closed", "Command", "Offset", "Opened", "StreamHeader", "Tick"]
+
 Role = Literal["eeg", "gaze", "markers"]
 
 
