@@ -72,6 +72,4 @@ if __name__ == "__main__":
             write(Path(folder), seconds)
             for name in NAMES:
                 spent, peak = read(Path(folder) / name)
-                print(
-                    f"{name:10} {seconds:4} s: {spent:6.3f} s, {seconds / spent:5.0f} times real time, {peak:5.1f} MB"
-                )
+                print(f"{name:10} {seconds:4} s: {spent:6.3f} s, {seconds / spent:5.0f} x real time, {peak:5.1f} MB")

@@ -17,12 +17,12 @@ def fixations(
     assignments: Assignments = None,
 ) -> None:
     """Run the live fixation detector over a gaze file."""
-    from ..config.loading import load_settings
+    from ..streamer.files.formats import settings_for
     from ..streamer.files.gaze import read_gaze
     from ..streamer.files.tables import write_csv
     from ..streamer.fixations import FixationDetector
 
-    settings = load_settings(config, assignments or ())
+    settings = settings_for(file, config, assignments or ())
     track = read_gaze(file, settings)
     if out.exists() and out.samefile(file):
         raise FrissonError(f"--out names the gaze file itself, {file}. Choose another name.")

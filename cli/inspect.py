@@ -9,7 +9,6 @@ from typer import Argument, Option
 from .options import Assignments, Config
 
 if TYPE_CHECKING:
-    from ..config.settings import Settings
     from ..streamer.files.inspection import Summary
 
 
@@ -22,9 +21,7 @@ def inspect(
     """Say how a recording or a model is understood."""
     import json
 
-    from ..config.loading import load_settings
-
-    facts, lines = _understood(file, load_settings(config, assignments or ()))
+    facts, lines = _understood(file, config, assignments or [])
     if as_json:
         print(json.dumps(facts, indent=2))
         return
@@ -33,12 +30,12 @@ def inspect(
         print("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line))
 
 
-def _understood(file: Path, settings: "Settings") -> tuple[dict[str, Any], list[str]]:
+def _understood(file: Path, config: Path | None, assignments: list[str]) -> tuple[dict[str, Any], list[str]]:
     from dataclasses import asdict
 
     from ..models.archive import PRETRAINED, is_model, load_model
     from ..models.card import describe
-    from ..streamer.files.formats import format_of
+    from ..streamer.files.formats import format_of, settings_for
     from ..streamer.files.inspection import summarise
     from ..study.table import is_study, read_study
 
@@ -52,7 +49,7 @@ def _understood(file: Path, settings: "Settings") -> tuple[dict[str, Any], list[
         counts = {"trials": len(trials), **counts}
         lines = [f"{file.name}: study table", *(f"  {kind}: {count}" for kind, count in counts.items())]
         return {"format": "study table", **counts}, lines
-    summary = summarise(file, settings)
+    summary = summarise(file, settings_for(file, config, assignments))
     return asdict(summary), [f"{file.name}: {summary.format}", *_lines(summary)]
 
 

@@ -97,8 +97,9 @@ class _Reader:
         value = self._table.number(row, column)
         if math.isinf(value):
             raise self._table.refusal(row, column, "is not finite. Write a plain number, or leave the cell empty.")
-        if key == "onset" and value < 0:
-            raise self._table.refusal(row, column, "is negative. Give seconds from the file's first EEG sample.")
+        if key == "onset" and not value >= 0 and row[1][column].strip():
+            cause = "is negative" if value < 0 else "is not known"
+            raise self._table.refusal(row, column, f"{cause}. Give seconds from the file's first EEG sample.")
         if key == "duration" and value <= 0:
             raise self._table.refusal(row, column, "is not positive. Give seconds, or leave it empty for the rest.")
         return None if math.isnan(value) else value

@@ -58,12 +58,14 @@ def with_gaze(recording: Recording, path: Path, settings: Settings) -> Recording
 def _fit(recording: Recording, track: Track, path: Path, settings: Settings) -> tuple[Fit, str]:
     if settings.gaze.offset is not None:
         return Fit(settings.gaze.offset), f"The gaze is moved by gaze.offset, {settings.gaze.offset:.3f} s."
+    markers = list(islice(_markers(recording, settings), MOST_MARKERS)) if track.markers else []
     try:
-        fit = track.markers and fit_clocks(track.markers, list(islice(_markers(recording, settings), MOST_MARKERS)))
+        fit = fit_clocks(track.markers, markers)
     except Unclear as error:
         raise FrissonError(f"{path} cannot be aligned with the EEG: {error}. {_remedy(recording, track)}") from None
     if fit:
-        checked = f"largest residual {fit.residual * 1000:.1f} ms" if fit.count > 1 else "with nothing to check it by"
+        spare = fit.count > 1 + bool(fit.drift)
+        checked = f"largest residual {fit.residual * 1000:.1f} ms" if spare else "with nothing to check it by"
         return fit, (
             f"The gaze is aligned by {fit.count} shared marker(s): offset {fit.offset:.4f} s, "
             f"drift {fit.drift * 1e6:.0f} ppm, {checked}."

@@ -1,6 +1,7 @@
 """The lines of a text file and the cells of a table, before anything is known about their meaning."""
 
 import csv
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -34,7 +35,8 @@ def first_bytes(path: Path) -> bytes:
 
 
 def is_text(head: bytes) -> bool:
-    return "\0" not in head.decode(encoding_of(head), errors="ignore")
+    text = head.decode(encoding_of(head), errors="replace")
+    return len(re.findall(r"[\0-\x08\x0e-\x19]", text)) <= len(text) / 30
 
 
 def lines(path: Path) -> Iterator[str]:
@@ -50,7 +52,8 @@ def lines(path: Path) -> Iterator[str]:
                         f"{path} has a line of over {LONGEST_LINE:,} characters. Save it with one row per line, "
                         "and with samples in rows."
                     )
-                yield line
+                # Fixed-width exports pad with NUL, and DOS programs end on Ctrl-Z.
+                yield line.replace("\0", "").removesuffix("\x1a")
     except (OSError, UnicodeError) as error:
         raise FrissonError(f"Cannot read {path} to its end: {error}. Save it again as UTF-8.") from None
 

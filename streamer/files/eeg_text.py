@@ -21,10 +21,11 @@ from .merging import in_turn, marker_chunks, merged, seconds
 from .recording import Recording, regular_recording
 from .span import Span
 from .spool import Spool
-from .tables import Table, find_table
+from .tables import Table, find_table, key_of
 from .track import MOST_MARKERS
 
 _NUMBER = re.compile(r"[-+\u2212]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|nan", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?(-?|m?s|sec|[numµμ]?V|hz|g|a\.?u\.?)[)\]]?", re.IGNORECASE)
 _TIMES = r"(times?|timestamps?|t)(s|secs?|seconds|ms|\d+hz)?|seconds"
 _MARKERS = r"(markers?|events?|annotations?|triggers?)(channel|id|\d)?"
 
@@ -41,6 +42,8 @@ def read_eeg_text(path: Path, settings: EegSettings) -> Recording:
             "Save it with one column per channel and one row per sample."
         )
     spool, marks = _parsed(table, [*channels, *([] if time is None else [time])], marked)
+    if not spool.rows:
+        raise FrissonError(f"{path} holds no samples. Check that it was exported completely.")
     others = [name for at, name in enumerate(table.header) if name and at not in (*channels, *marked, time)]
     notes = [f"Columns left out: {listed(others)}."] if others else []
     stated = re.search(r"(?i)sampl\w*[ _]?(?:rate|freq\w*)\D{0,10}(\d{1,6}(?:\.\d+)?)", table.title)
@@ -67,10 +70,18 @@ def _numbers(cells: list[str]) -> bool:
     return len(filled) > 1 and sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) > len(filled) / 2
 
 
+def _units(cells: list[str]) -> bool:
+    return len(cells) > 1 and all(_UNIT.fullmatch(cell.strip()) for cell in cells)
+
+
+def _is_header(cells: list[str], below: list[str]) -> bool:
+    return (_numbers(below) or _units(below)) and len(cells) >= max(2, len(below) - 1)
+
+
 def _table(path: Path) -> Table:
     if (is_text(first_bytes(path)) and is_eyelink(path)) or find_gaze_table(path):
         raise FrissonError(f"{path} holds gaze, not EEG. Give it with --gaze, beside an EEG file.")
-    table = find_table(path, lambda cells, below: _numbers(below) and len(cells) >= max(2, len(below) - 1))
+    table = find_table(path, _is_header)
     if table is None:
         raise FrissonError(
             f"{path} is not a table of EEG. Save it with a row of channel names, and below it one row of numbers "
@@ -78,6 +89,11 @@ def _table(path: Path) -> Table:
         )
     if _numbers(table.header):
         table.without_header()
+    elif _units(table.sample[0]):
+        for column, unit in enumerate(table.drop_first_row()[: len(table.header)]):
+            if re.search("(?i)v|ms", unit):
+                table.header[column] += f" ({unit.strip('()[] ')})"
+                table.keys[column] = key_of(table.header[column])
     return table
 
 
@@ -150,7 +166,7 @@ def _timed(
     markers = [(float((time - first) * scale), text) for _, time, text in marks]
     plain = regular_recording(header, spool.blocks, spool.rows, markers, notes)
 
-    def chunks() -> Iterator[tuple[float, list[Input]]]:
+    def chunks() -> Iterator[tuple[float, list[Chunk]]]:
         for block in spool.blocks():
             times = (block[:, -1] - first) * scale
             yield from ((times[run].max(), [Chunk(0, times[run], block[run, :-1])]) for run in seconds(times))

@@ -1,22 +1,25 @@
 """Which reader a file needs, from its content."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from ...config.errors import FrissonError
+from ...config.loading import load_settings, stored_settings
 from ...config.settings import Settings
 from .cells import first_bytes, is_text
 from .eeg_text import read_eeg_text
 from .mne_formats import read_with_mne
-from .own_reader import read_own
+from .own_reader import read_own, recorded_settings
 from .recording import Recording
+from .xdf_frames import MAGIC
 from .xdf_index import index_xdf
 from .xdf_reader import read_xdf
 
 # MNE insists on these extensions.
 _EXTENSIONS = {"EDF": ".edf", "BDF": ".bdf", "BrainVision": ".vhdr", "EEGLAB": ".set", "FIF": ".fif"}
 _SIGNATURES = {
-    "XDF": rb"XDF:",
+    "XDF": MAGIC,
     "EDF": rb"0 {7}.{176}\d+ ",
     "BDF": rb"\xffBIOSEMI",
     "BrainVision": rb".{0,3}Brain ?Vision[^\n]*Header File",
@@ -58,6 +61,13 @@ def read_eeg(path: Path, settings: Settings) -> Recording:
         index = index_xdf(path)
         return read_own(index) if index.ours else read_xdf(index, settings)
     return read_eeg_text(path, settings.eeg) if kind == "table" else read_with_mne(_header_of(path), kind, settings.eeg)
+
+
+def settings_for(path: Path, config: Path | None, assignments: Sequence[str]) -> Settings:
+    """The user's settings, over those of the live run if Frisson recorded the file."""
+    index = index_xdf(path) if first_bytes(path).startswith(MAGIC) else None
+    recorded = recorded_settings(index) if index and index.ours else None
+    return load_settings(config, assignments, stored_settings(recorded, path) if recorded else None)
 
 
 def _header_of(path: Path) -> Path:

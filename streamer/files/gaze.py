@@ -59,7 +59,8 @@ def _from_xdf(index: XdfIndex, settings: Settings) -> Track:
     track.decode_as(reader.header, settings.gaze)
     for _, stamps, values, offset in reader.runs():
         track.add(stamps + offset, values)
-    for source in chosen(index, "markers", settings.model_copy(update={"markers": type(settings.markers)()})):
+    # `markers.name` belongs to the EEG's file.
+    for source in chosen(index, "markers", Settings.model_validate({})):
         decoder = MarkerDecoder(source.header)
         for _, stamps, values, offset in source.runs():
             for marker in decoder.decode(stamps + offset, values):

@@ -50,12 +50,14 @@ class _Reader:
         for rows in table.blocks():
             times = self._seconds(rows)
             self._mark(rows, times)
-            sampled = np.array([self._is_sample(cells) for _, cells in rows])
-            values = self._values([row for row, keep in zip(rows, sampled, strict=True) if keep])
+            if self._details or self._sensor is not None:
+                sampled = [at for at, (_, cells) in enumerate(rows) if self._is_sample(cells)]
+                rows, times = [rows[at] for at in sampled], times[sampled]
+            values = self._values(rows)
             size = np.abs(values[:, :2]).max(axis=1)
             too_large += int(((size > 180) & (size < 20_000)).sum())
-            steps = steps or np.diff(times[sampled & ~np.isnan(times)]).tolist()
-            track.add(times[sampled], values)
+            steps = steps or np.diff(times[~np.isnan(times)]).tolist()
+            track.add(times, values)
         if steps and np.median(steps) > SLOWEST:
             raise FrissonError(
                 f"In {table.path} the samples are {np.median(steps):g} s apart, which is too slow for gaze. "
@@ -102,7 +104,7 @@ class _Reader:
         """Tobii gives events and other sensors rows of their own, which are not lost gaze."""
         if self._sensor is not None:
             return key_of(cells[self._sensor]) == "eyetracker"
-        if not self._details or not any(cells[column].strip() for column in self._events):
+        if not any(cells[column].strip() for column in self._events):
             return True
         return any(cells[column].strip() for column in self._columns.values())
 

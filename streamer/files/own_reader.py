@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from itertools import takewhile
 
 from ..inputs import Attachment, Chunk, Closed, Input, Offset, Opened
 from . import xdf_frames as xdf
@@ -33,6 +34,12 @@ def read_own(index: XdfIndex) -> Recording:
     if not span.samples:
         notes.append(f"{index.path.name} holds no EEG samples.")
     return Recording(list(streams.values()), lambda: iter(_Walk(index)), notes, span.first, span.duration, settings)
+
+
+def recorded_settings(index: XdfIndex) -> bytes | None:
+    """The settings at the head of a file, without reading the rest."""
+    head = takewhile(lambda item: not isinstance(item, Chunk), _Walk(index))
+    return next((item.data for item in head if isinstance(item, Attachment) and item.name == "settings"), None)
 
 
 class _Walk:

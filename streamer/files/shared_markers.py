@@ -14,7 +14,7 @@ TOLERANCE = 0.05
 DRIFT = 5e-4
 # Over a shorter time (s), jitter would pass for drift.
 SHORTEST_FOR_DRIFT = 60.0
-_TRIES, _PROBES = 20_000, 200
+_TRIES, _ANCHORS, _PROBES = 30_000, 8, 60
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def fit_clocks(source: Markers, target: Markers) -> Fit | None:
     failure = None
     for key, fewest in ((_text, 1), (_code, 3)):
         try:
-            if fit := _fit(*(_keyed(markers, key) for markers in (source, target)), fewest):
+            if fit := _fit(_keyed(source, key), _keyed(target, key), fewest):
                 return fit
         except Unclear as error:
             failure = failure or error
@@ -71,39 +71,56 @@ def _fit(source: Markers, target: Markers, fewest: int) -> Fit | None:
         return None
     # Complex numbers sort by their real part first: by marker, then by time.
     own, other = (np.array([complex(shared[key], time) for time, key in markers]) for markers in (source, target))
+    if np.array_equal(np.real(own), np.real(other)):
+        fit = _line(np.imag(own), np.imag(other))
+        if fit.residual <= TOLERANCE:
+            return fit
     other.sort()
-    probes = own[np.unique(np.linspace(0, len(own) - 1, _PROBES).round().astype(int))]
-    tries = []
-    for anchor in sorted(_spread(source), key=lambda at: counts[source[at][1]]):
-        for time in other.imag[other.real == own[anchor].real][: _TRIES - len(tries)]:
-            guess = Fit(time - own[anchor].imag, origin=own[anchor].imag)
-            tries.append((len(_pairs(probes, other, guess, DRIFT)[0]), guess))
-    votes, guess = max(tries, key=lambda each: each[0])
-    fit = _line(*_pairs(own, other, guess, DRIFT))
-    near, far = _pairs(own, other, fit, 0.0)
+    # A marker that occurs once says as much as all the repeats of another.
+    weights = np.array([1 / counts[key] for _, key in source])
+    spread = np.linspace(0, len(own) - 1, _ANCHORS).round().astype(int)
+    trials, work = [], 0
+    for anchor in dict.fromkeys([*np.argsort(-weights, kind="stable")[:_ANCHORS].tolist(), *spread.tolist()]):
+        if (work := work + counts[source[anchor][1]]) <= _TRIES:
+            trials.append(_anchored(own, other, weights, anchor))
+    if not trials:
+        raise Unclear("their shared markers repeat too often")
+    votes, rival, anchor, fit = max(trials, key=lambda trial: trial[0] - trial[1])
+    near, far = _pairs(own[max(anchor - _PROBES, 0) : anchor + _PROBES], other, fit, DRIFT)
+    # Drift makes the anchor a poor guide far from it, so the fit grows outwards.
+    for reach in _PROBES * 2 ** np.arange(12):
+        if len(near):
+            near, far = _pairs(own[max(anchor - reach, 0) : anchor + reach], other, _line(near, far), 0.0)
     if len(near) < max(fewest, min(len(own), len(other), 2), min(len(own), len(other)) / 2):
         raise Unclear("their shared markers do not come at the same intervals")
-    fit = _line(near, far)
-    rival = max(
-        (n for n, each in tries if abs(fit(np.array(each.origin)) - each.origin - each.offset) > 0.25), default=0
-    )
-    if rival >= votes or (rival > 0.8 * votes and not fit.count == len(own) == len(other)):
+    if rival > 0.8 * votes:
         raise Unclear("their shared markers repeat, and fit in more than one way")
-    return fit
+    return _line(near, far)
 
 
-def _spread(markers: Markers) -> list[int]:
-    return sorted({round(at) for at in np.linspace(0, len(markers) - 1, 12).tolist()})
+def _anchored(own: np.ndarray, other: np.ndarray, weights: np.ndarray, anchor: int) -> tuple[float, float, int, Fit]:
+    """The best partner for one marker, by how many of its neighbours then have one: its votes, and the runner-up's."""
+    around, origin = slice(max(anchor - _PROBES, 0), anchor + _PROBES), float(np.imag(own[anchor]))
+    offsets = np.imag(other)[np.real(other) == np.real(own[anchor])] - origin
+    fits = [Fit(offset, origin=origin) for offset in offsets.tolist()]
+    votes = np.array([weights[around][_partners(own[around], other, fit, DRIFT)[0]].sum() for fit in fits])
+    best = int(votes.argmax())
+    return votes[best], votes[np.abs(offsets - offsets[best]) > 2 * TOLERANCE].max(initial=0), anchor, fits[best]
 
 
 def _pairs(own: np.ndarray, other: np.ndarray, fit: Fit, drift: float) -> tuple[np.ndarray, np.ndarray]:
-    """The times of the markers that have a partner under a fit, and their partners' times."""
-    moved = own.real + 1j * fit(own.imag)
+    close, partners = _partners(own, other, fit, drift)
+    return np.imag(own)[close], partners[close]
+
+
+def _partners(own: np.ndarray, other: np.ndarray, fit: Fit, drift: float) -> tuple[np.ndarray, np.ndarray]:
+    """Which markers have a partner under a fit, and the time of each one's nearest."""
+    moved = np.real(own) + 1j * fit(np.imag(own))
     after = np.searchsorted(other, moved)
     sides = other[np.clip([after - 1, after], 0, len(other) - 1)]
-    misses = np.where(sides.real == moved.real, np.abs(sides.imag - moved.imag), np.inf)
-    close = misses.min(axis=0) <= TOLERANCE + drift * np.abs(own.imag - fit.origin)
-    return own.imag[close], np.where(misses[0] <= misses[1], sides[0], sides[1]).imag[close]
+    misses = np.where(np.real(sides) == np.real(moved), np.abs(np.imag(sides) - np.imag(moved)), np.inf)
+    close = misses.min(axis=0) <= TOLERANCE + drift * np.abs(np.imag(own) - fit.origin)
+    return close, np.imag(np.where(misses[0] <= misses[1], sides[0], sides[1]))
 
 
 def _line(own: np.ndarray, other: np.ndarray) -> Fit:

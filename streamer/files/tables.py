@@ -38,8 +38,13 @@ class Table:
         self.title = "\n".join(" ".join(cells) for _, cells in head[:at])
         self.sample = [cells for _, cells in head[at + 1 :]]
         self._read, self._skip, self._delimiter = read, at + 1, delimiter
-        clear = (cell.strip() for cells in self.sample for cell in cells if not _UNCLEAR.fullmatch(cell.strip()))
-        self._marks = {found[1] for cell in clear if (found := _DECIMAL.fullmatch(cell))}
+        marks = [_marks_in(cells[n] for cells in self.sample if n < len(cells)) for n in range(len(self.header))]
+        anywhere = set().union(*marks)
+        self._marks = [own or anywhere for own in marks]
+
+    def drop_first_row(self) -> list[str]:
+        self._skip += 1
+        return self.sample.pop(0)
 
     def without_header(self) -> None:
         """Take the first row for data too."""
@@ -87,7 +92,7 @@ class Table:
         if text.casefold() in _MISSING:
             return math.nan
         if unclear := _UNCLEAR.fullmatch(text):
-            if not self._is_decimal(unclear[1]):
+            if not self._is_decimal(unclear[1], self._marks[column]):
                 remedy = "Write numbers with one kind of decimal mark, and no thousands separator."
                 raise self.refusal(row, column, f"could be a decimal or thousands. {remedy}")
         elif grouped := _GROUPED.fullmatch(text):
@@ -102,7 +107,7 @@ class Table:
         values = np.empty((len(rows), len(columns)))
         for index, column in enumerate(columns):
             cells = [cells[column] or "nan" for _, cells in rows]
-            if self._marks == {","}:
+            if self._marks[column] == {","}:
                 cells = [cell.replace(".", "?").replace(",", ".") for cell in cells]
             try:
                 values[:, index] = list(map(float, cells))
@@ -111,10 +116,16 @@ class Table:
         values[np.isinf(values)] = np.nan
         return values
 
-    def _is_decimal(self, mark: str) -> bool:
+    def _is_decimal(self, mark: str, marks: set[str]) -> bool:
         if mark == ".":
-            return self._marks != {","}
-        return self._marks == {","} or (not self._marks and self._delimiter == ";")
+            return marks != {","}
+        return marks == {","} or (not marks and self._delimiter == ";")
+
+
+def _marks_in(cells: Iterable[str]) -> set[str]:
+    """The decimal marks of those numbers that can be read in only one way."""
+    clear = (cell for cell in map(str.strip, cells) if not _UNCLEAR.fullmatch(cell))
+    return {found[1] for cell in clear if (found := _DECIMAL.fullmatch(cell))}
 
 
 def find_table(path: Path, is_header: Callable[[list[str], list[str]], bool]) -> Table | None:

@@ -3,6 +3,9 @@ import pytest
 import xdf_bytes as xdf
 from running import frisson, refusal
 
+from frisson.streamer.files.recorder import Recorder
+from frisson.streamer.inputs import Attachment, Channel, Chunk, Opened, StreamHeader
+
 TIMES = np.arange(750) / 500
 # Three fixations of half a second, joined by saccades of 20 ms.
 X = np.interp(TIMES, [0.48, 0.5, 0.98, 1.0], [-5, 3, 3, 9]) + np.random.default_rng(0).normal(0, 0.01, 750)
@@ -17,7 +20,16 @@ def write_xdf(path):
     path.write_bytes(xdf.opening() + header + xdf.samples(1, TIMES, [(x, 2) for x in X]) + xdf.offset(1, 0, 100))
 
 
-@pytest.mark.parametrize(("name", "write"), [("gaze.csv", write_table), ("gaze.xdf", write_xdf)])
+def write_own(path):
+    """The stream declares no unit, so only the recorded settings make it readable."""
+    recorder = Recorder(path)
+    recorder.write(Attachment("settings", b'{"gaze": {"unit": "degrees"}}'))
+    recorder.write(Opened(0, "gaze", StreamHeader("Eyes", "Gaze", 500, (Channel("x"), Channel("y")), "double64")))
+    recorder.write(Chunk(0, 100 + TIMES, np.column_stack([X, np.full(750, 2)])))
+    recorder.close()
+
+
+@pytest.mark.parametrize(("name", "write"), [("a.csv", write_table), ("a.xdf", write_xdf), ("own.xdf", write_own)])
 def test_planted_fixations_are_written_on_the_clock_of_the_file(tmp_path, name, write):
     write(tmp_path / name)
     assert frisson("fixations", tmp_path / name, "--out", tmp_path / "out.csv").returncode == 0

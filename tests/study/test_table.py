@@ -69,6 +69,7 @@ def test_a_workbook_reads_like_its_csv(folder):
         ("6.25", "high", r"row 2, column 'valence': 'high' is not a number"),
         ("6.25", "inf", r"row 2, column 'valence': 'inf' is not finite"),
         ("1.5", "-2", r"row 2, column 'onset': '-2' is negative"),
+        ("1.5", "n/a", r"row 2, column 'onset': 'n/a' is not known"),
         (",30,", ",0,", r"row 2, column 'duration': '0' is not positive"),
         ("b.edf", "c.edf", r"row 3, column 'file': 'eeg/c.edf' is not a file"),
         ("007", "", r"row 3, column 'viewer': '' is empty"),

@@ -54,6 +54,17 @@ def test_evenly_spaced_markers_align_only_if_both_files_have_them_all():
             fit_clocks(part, target)
 
 
+def test_one_distinct_marker_settles_evenly_spaced_ones():
+    target = [(1.0, "begin"), *((5.0 * n, "go") for n in range(400))]
+    assert fit_clocks([(100 + time, text) for time, text in target[:-9]], target).offset == -100
+
+
+def test_an_hour_of_dense_identical_markers_aligns_despite_drift():
+    times = np.cumsum(np.random.default_rng(2).uniform(0.8, 1.6, 3000))
+    fit = fit_clocks([(time, "go") for time in tracker_clock(times[5:])], [(time, "go") for time in times])
+    np.testing.assert_allclose(fit(tracker_clock(times)), times, atol=1e-6)
+
+
 def test_markers_of_another_session_do_not_align():
     other = np.cumsum(np.random.default_rng(5).uniform(2, 9, 300))
     with pytest.raises(Unclear, match="same intervals"):

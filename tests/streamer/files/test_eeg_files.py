@@ -143,6 +143,12 @@ def test_a_table_without_times_is_read_at_the_given_rate(tmp_path, text):
     assert (times.tolist(), values.tolist()) == ([0, 0.005], [[1.5, 2], [3, 4]])
 
 
+def test_a_row_of_units_belongs_to_the_names_above_it(tmp_path):
+    (tmp_path / "x.csv").write_text("Time,Fz,Cz\n[ms],[mV],-\n0,1,2\n1,3,4\0\n2,5,6\n")
+    header = opened(tmp_path / "x.csv").streams[0].header
+    assert (header.rate, [(each.label, each.unit) for each in header.channels]) == (1000, [("Fz", "mV"), ("Cz", "")])
+
+
 def test_real_text_exports_equal_what_numpy_reads(data):
     path = data / "exports" / "openbci_gui_v6.txt"
     recording = opened(path)
@@ -157,5 +163,6 @@ def test_real_text_exports_equal_what_numpy_reads(data):
 @pytest.mark.parametrize("name", ["asalab_export_bv.eeg", "bv_export_bv_txt_bin_multi3.set", "bv_export_edf+.edf"])
 def test_real_exports_of_one_session_agree(data, name):
     reference, other = (opened(data / "exports" / each) for each in ("asalab_export_bv.vhdr", name))
-    np.testing.assert_allclose(gathered(other, "eeg")[1][:4722], gathered(reference, "eeg")[1], atol=1e-7)
+    # The EDF has 16 bits, and its padding begins a sample early.
+    np.testing.assert_allclose(gathered(other, "eeg")[1][:4721], gathered(reference, "eeg")[1][:4721], atol=1e-6)
     assert markers_of(other)[-1] == (pytest.approx(4164 / 512, abs=0.002), "s12")

@@ -37,7 +37,7 @@ def test_numbers_are_read_in_each_spelling(tmp_path, text, expected):
     assert table.number(rows[0], 1) == table.numbers(rows, [1])[0, 0] == expected
 
 
-@pytest.mark.parametrize("text", ['a,b\n1,"1,234"', "a;b\n0,5;1.234", "a\tb\n0.5\t1,234"])
+@pytest.mark.parametrize("text", ['a,b\n1,"1,234"', "a;b\n0,5;1.234", "a\tb\n0.5\t1,234", "a;b\n1;1,234\n1;0.5"])
 def test_a_number_that_reads_two_ways_is_refused(tmp_path, text):
     table = table_of(tmp_path / "t.csv", text)
     with pytest.raises(FrissonError, match=r"row 2, column 'b': '1.234' could be a decimal or thousands"):
