@@ -5,6 +5,7 @@ python benchmarks/reading.py
 
 import tempfile
 import time
+import timeit
 import tracemalloc
 from pathlib import Path
 
@@ -54,13 +55,14 @@ def write(folder: Path, seconds: int) -> None:
 
 
 def read(path: Path) -> tuple[float, float]:
-    """CPU seconds to open a file and read it through, and the peak of allocated megabytes."""
-    open_recording(path, Settings())
-    began = time.process_time()
-    sum(1 for _ in open_recording(path, Settings()).inputs())
-    spent = time.process_time() - began
+    """CPU seconds to open a file and read it through (the best of five), and the peak of allocated megabytes."""
+
+    def once() -> int:
+        return sum(1 for _ in open_recording(path, Settings()).inputs())
+
+    spent = min(timeit.repeat(once, timer=time.process_time, repeat=5, number=1))
     tracemalloc.start()
-    sum(1 for _ in open_recording(path, Settings()).inputs())
+    once()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return spent, peak / 1e6
