@@ -23,7 +23,7 @@ class QualitySettings(Section):
     """A filtered channel further than this from the other channels is too large (µV)."""
     recover: float = Field(1.0, ge=0, le=30)
     """Seconds that a bad channel must look fine before it is used again."""
-    blink: float = Field(60.0, gt=0)
+    blink: float = Field(35.0, gt=0)
     """The smallest slow deflection over the forehead that counts as a blink (µV)."""
     clean: float = Field(0.5, gt=0, le=1)
     """The share of a window that must be clean signal for it to be scored."""

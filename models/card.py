@@ -64,7 +64,6 @@ class GrslrPart(Entry):
     classes: tuple[str, ...] = Field(min_length=2)
     graph: float
     sparsity: float
-    average_reference: bool = True
     baseline: bool = False
     """Whether it takes features relative to the viewer's baseline."""
 
@@ -136,7 +135,9 @@ def describe(card: Card) -> list[str]:
         lines.append(f"GRSLR: {', '.join(part.classes)}; {features}; {' '.join(part.channels)}")
     if part := card.isc:
         ratings = f"; predicts {', '.join(part.ratings)}" if part.ratings else ""
-        lines.append(f"ISC: references for {len(part.cohorts)} stimuli{ratings}; {' '.join(part.channels)}")
+        lines.append(
+            f"ISC: filters, and references for {len(part.cohorts) or 'no'} stimuli{ratings}; {' '.join(part.channels)}"
+        )
     if part := card.ncc:
         lines.append(f"NCC: the response of {len(part.viewers)} viewers; {' '.join(part.channels)}")
     lines.append(f"Front end: {card.frontend.rate} Hz, high-pass {card.frontend.highpass:g} Hz; format {card.format}")

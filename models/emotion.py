@@ -80,7 +80,7 @@ class _Grslr:
     def __init__(
         self, part: GrslrPart, model: Model, names: Sequence[str], settings: Settings, baseline: Baseline
     ) -> None:
-        self.montage = Montage(names, part.channels, part.average_reference)
+        self.montage = Montage(names, part.channels)
         self.seconds = settings.emotion.window or part.window
         self.window = FeatureWindow(self.montage, part.family, part.bands, self.seconds, settings)
         self._classes, self._arrays = part.classes, model.part("grslr")

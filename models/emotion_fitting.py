@@ -183,7 +183,6 @@ def add_grslr(draft: Draft, model: GRSLR, plan: Plan, baseline: bool) -> None:
             "classes": model.classes_.tolist(),
             "graph": model.graph,
             "sparsity": model.sparsity,
-            "average_reference": plan.average_reference,
             "baseline": baseline,
         }
     )

@@ -35,7 +35,6 @@ class Plan:
     csp_bands: tuple[tuple[float, float], ...] = ()
     families: tuple[str, ...] = ()
     bands: tuple[tuple[float, float], ...] = ()
-    average_reference: bool = True
     isc: bool = False
     epochs: bool = False
 
@@ -121,9 +120,8 @@ class _Stages:
                 "Leave it out of the study, or set training.channels to channels that every recording has."
             )
         self.csp = CspWindow(self.montage, plan.csp_bands, plan.window, settings) if plan.csp_bands else None
-        montage = Montage(names, plan.channels, plan.average_reference)
         self.features = {
-            name: FeatureWindow(montage, name, plan.bands, plan.window, settings) for name in plan.families
+            name: FeatureWindow(self.montage, name, plan.bands, plan.window, settings) for name in plan.families
         }
         self.windows = [*([self.csp] if self.csp else []), *self.features.values()]
         self._isc = ScaledSignal(self.montage, ISC_BAND, settings) if plan.isc else None

@@ -16,8 +16,8 @@ MOST_BAD = 0.3
 class Montage:
     """Picks `wanted` from `names`, interpolates what is missing or bad, and takes the average reference."""
 
-    def __init__(self, names: Sequence[str], wanted: Sequence[str], average: bool = True) -> None:
-        self._names, self._wanted, self._average = list(names), list(wanted), average
+    def __init__(self, names: Sequence[str], wanted: Sequence[str]) -> None:
+        self._names, self._wanted = list(names), list(wanted)
         self.size = len(wanted)
         self._places = {name: position(name) for name in {*names, *wanted}}
         self.missing = [name for name in wanted if name not in names]
@@ -26,9 +26,10 @@ class Montage:
         self.problem: str | None = None
         """Why this headset can never feed the wanted channels."""
         if stranded or len(self.missing) > MOST_MISSING * len(wanted):
+            naming = "name its electrodes with eeg.channels, or " if len(self._points(names)) < len(names) else ""
             self.problem = (
                 f"the EEG lacks {listed(self.missing)}, which its channels cannot stand in for; "
-                "name its channels with eeg.channels, or train a model on this headset"
+                f"{naming}`frisson train` on this headset and give that as --model"
             )
 
     def matrix(self, bad: tuple[int, ...]) -> np.ndarray | str:
@@ -58,7 +59,7 @@ class Montage:
             else:
                 # With no neighbour to go by, the mean of the others leaves it at zero after the reference.
                 matrix[kept, column] = 1 / len(kept)
-        return matrix - matrix.mean(axis=1, keepdims=True) if self._average else matrix
+        return matrix - matrix.mean(axis=1, keepdims=True)
 
     def _points(self, names: Sequence[str]) -> np.ndarray:
         return np.array([self._places[name] for name in names if self._places[name] is not None]).reshape(-1, 3)

@@ -1,0 +1,122 @@
+"""Makes the pretrained model: `python -m frisson.study.pretraining DATA`. See docs/models.md."""
+
+import csv
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..config.errors import FrissonError
+from ..config.settings import Settings
+from ..models.archive import DEFAULT, PRETRAINED, Model, save_model
+from ..models.card import Source, describe
+from ..models.draft import Draft
+from ..models.emotion import linear
+from ..models.emotion_fitting import Windows, add_grslr, grslr_arrays
+from ..models.extraction import Extract, Plan, extract
+from ..models.jobs import Jobs
+from ..models.training import train
+from ..models.tuning import tuned_grslr
+from ..models.windows import log_shares
+from .table import read_study
+
+# The table's delta band has a high-pass of its own and is mostly blinks, so no live feature matches it.
+BANDS = {"theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
+TABLE_WINDOW = 12.0  # s
+AROUSING = ("funny", "horror")
+GAMEEMO = "GAMEEMO (Alakus, Gonen and Turkoglu 2020, doi:10.17632/b3pn4kwpmn.3)"
+THIELEN = "Thielen, Marsman, Farquhar and Desain 2021 (doi:10.34973/9txv-z787)"
+
+
+def pretrain(data: Path) -> Model:
+    settings, jobs = Settings(), Jobs()
+    games, flicker = (read_study(data / name / "study.csv") for name in ("gameemo", "thielen2021"))
+    emotion = train(games, settings, DEFAULT, GAMEEMO, jobs)
+    congruency = train(flicker, settings, DEFAULT, THIELEN, jobs)
+    assert emotion.card.dwfbcsp and congruency.card.isc
+
+    draft = Draft({"dwfbcsp": emotion.card.dwfbcsp})
+    draft.add("dwfbcsp", emotion.part("dwfbcsp"))
+    draft.held_out += [figure for figure in emotion.card.held_out if figure.method == "DW-FBCSP"]
+
+    plan = Plan(emotion.card.dwfbcsp.channels, TABLE_WINDOW, 1.0, families=("share",), bands=tuple(BANDS.values()))
+    live = [found[0] for found in jobs.map("Live features", extract, [[trial] for trial in games], plan, settings)]
+    table = _Table(data / "gameemo" / "band_power.csv", plan.channels)
+    _fit_grslr(draft, table, live, plan)
+    whole = jobs.map("Matching", extract, [[trial] for trial in games], replace(plan, stride=TABLE_WINDOW), settings)
+    draft.notes.append(f"GRSLR's live features match the table's with a median r of {table.match(whole):.2f}.")
+
+    # Nobody else will watch those flicker sequences, so their references stay behind.
+    draft.parts["isc"] = congruency.card.isc.model_copy(update={"cohorts": {}})
+    draft.arrays["isc/filters"] = congruency.arrays["isc/filters"]
+    draft.held_out += congruency.card.held_out
+    draft.notes.append("The emotion parts learned from people playing games, and the ISC filters from flicker.")
+    sources = [
+        emotion.card.data[0].model_copy(update={"licence": "CC BY 4.0"}),
+        Source(name="GAMEEMO band powers", licence="CC BY 4.0", viewers=len(set(table.viewers)), trials=table.count),
+        congruency.card.data[0].model_copy(update={"licence": "CC0"}),
+    ]
+    return draft.model(name=DEFAULT, frontend=settings.frontend, data=sources)
+
+
+class _Table:
+    """GAMEEMO's band powers: more viewers than there are raw files for."""
+
+    def __init__(self, path: Path, channels: tuple[str, ...]) -> None:
+        with path.open(newline="") as file:
+            rows = list(csv.DictReader(file))
+        power = [[[float(row[f"{channel}_{band}"]) for band in BANDS] for channel in channels] for row in rows]
+        self.features = log_shares(np.array(power))
+        self.viewers, self.labels = (np.array([row[column] for row in rows]) for column in ("viewer", "label"))
+        self.trials = np.unique(np.char.add(self.viewers, self.labels), return_inverse=True)[1]
+        self.count = int(self.trials.max()) + 1
+
+    def match(self, extracts: Iterable[list[Extract]]) -> float:
+        """The median over features of their correlation with the live ones, on the same windows."""
+        ours, theirs = [], []
+        for (each,) in extracts:
+            rows = self.features[(self.viewers == each.trial.viewer) & (self.labels == each.trial.label)]
+            if len(rows) == each.windows:
+                ours += each.features["share"]
+                theirs += list(rows)
+        pairs = zip(np.reshape(ours, (len(ours), -1)).T, np.reshape(theirs, (len(ours), -1)).T, strict=True)
+        return float(np.median([np.corrcoef(pair)[0, 1] for pair in pairs]))
+
+
+def _fit_grslr(draft: Draft, table: _Table, live: list[Extract], plan: Plan) -> None:
+    """Fitted on the table. The card's figures are from raw files of a viewer whom that fit left out."""
+    windows = Windows.of(live)
+    features = np.array([each for extract in live for each in extract.features["share"]])
+    truth = np.repeat([str(each.trial.label) for each in live], [each.windows for each in live])
+    predicted, from_table = truth.copy(), table.labels.copy()
+    for viewer in np.unique(table.viewers):
+        kept = table.viewers != viewer
+        model = tuned_grslr(table.features[kept], table.labels[kept], table.viewers[kept])
+        for out, given, held in ((predicted, features, windows.viewers == viewer), (from_table, table.features, ~kept)):
+            flat = given.reshape(len(given), -1)[held]
+            out[held] = model.classes_[linear(flat, grslr_arrays(model)).argmax(axis=1)]
+    draft.held_out += [
+        windows.figure("GRSLR", "label", truth, predicted),
+        windows.figure("GRSLR", "arousal of its label", np.isin(truth, AROUSING), np.isin(predicted, AROUSING)),
+    ]
+    rows = Windows(table.trials, table.viewers)
+    on_table = [
+        rows.figure("GRSLR", "label", table.labels, from_table),
+        rows.figure("GRSLR", "arousal of its label", np.isin(table.labels, AROUSING), np.isin(from_table, AROUSING)),
+    ]
+    draft.notes += [f"On the band-power table, not the live procedure: {figure}." for figure in on_table]
+    add_grslr(draft, tuned_grslr(table.features, table.labels, table.viewers), plan, baseline=False)
+
+
+if __name__ == "__main__":
+    try:
+        if len(sys.argv) != 2:
+            raise FrissonError("Give the data folder: python -m frisson.study.pretraining DATA")
+        made = pretrain(Path(sys.argv[1]))
+    except FrissonError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    save_model(made, PRETRAINED / f"{DEFAULT}.frisson")
+    print("\n".join(describe(made.card)))
