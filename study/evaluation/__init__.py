@@ -1,0 +1,1 @@
+"""`frisson evaluate`: every method under every split that a study allows."""

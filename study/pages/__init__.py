@@ -1,0 +1,1 @@
+"""What the report pages of `evaluate`, `analyse` and `report` are made of."""

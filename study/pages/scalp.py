@@ -1,0 +1,46 @@
+"""One value per channel, drawn on a head."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ...streamer.devices.electrodes import position
+
+_RADIUS = 0.095  # m
+_FEWEST = 4
+
+
+def scalp_map(axes: Axes, names: Sequence[str], values: Any, limit: float | None = None) -> Any:
+    """Signed values run from blue to red, others from white to red, up to `limit`. Returns what `colorbar` takes.
+
+    Channels without a position are counted under the map. With too few for a map, each channel gets a bar.
+    """
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import Normalize
+
+    values = np.asarray(values, dtype=float)
+    finite = np.isfinite(values)
+    top = limit or float(np.abs(values[finite]).max(initial=0)) or 1.0
+    signed = bool((values[finite] < 0).any())
+    colours = ScalarMappable(Normalize(-top if signed else 0, top), "RdBu_r" if signed else "Reds")
+    sites = {tuple(site): n for n, site in enumerate(map(position, names)) if site is not None and finite[n]}
+    if len(sites) < max(_FEWEST, len(names) / 2):
+        axes.barh(range(len(names)), np.where(finite, values, 0), color=colours.to_rgba(values), edgecolor="0.4")
+        step = -(-len(names) // 12)
+        axes.set_yticks(range(0, len(names), step), [name[:16] for name in names[::step]], fontsize=7)
+        axes.yaxis.set_inverted(True)
+        return colours
+
+    from mne.viz import plot_topomap
+
+    x, y, z = np.array(list(sites)).T
+    # Seen from above, with distance along the scalp kept.
+    flat = np.stack([x, y], axis=1) * (np.arccos(z) / np.maximum(np.hypot(x, y), 1e-9))[:, None]
+    flat *= _RADIUS / max(np.pi / 2, 1.02 * np.hypot(*flat.T).max())
+    options: dict[str, Any] = {"cmap": colours.cmap, "vlim": colours.get_clim(), "sphere": _RADIUS}
+    plot_topomap(values[list(sites.values())], flat, axes=axes, show=False, contours=0, **options)
+    if unplaced := len(names) - len(sites):
+        axes.set_xlabel(f"{unplaced} of {len(names)} channels not shown", fontsize=8)
+    return colours

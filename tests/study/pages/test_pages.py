@@ -1,0 +1,73 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+from frisson.config.errors import FrissonError
+from frisson.study.pages.folder import prepare
+from frisson.study.pages.page import Page
+from frisson.study.pages.results import write_results
+from frisson.study.pages.scalp import scalp_map
+from frisson.study.pages.style import new_figure
+
+ODD = '"><script>alert(1)</script> $\\frac{$ 被験者 \x1b[2J'
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_users_text_stays_text_everywhere_on_the_page(tmp_path):
+    page = Page(ODD, ODD)
+    page.section(ODD)
+    page.text(ODD)
+    page.bullets([ODD])
+    page.table([ODD], [[ODD], ["=1+1"]], csv="odd")
+    figure, axes = new_figure()
+    axes.bar([ODD, "$^$"], [1, 2], label=ODD)
+    axes.set_title(ODD)
+    axes.legend()
+    page.figure(figure, ODD)
+    page.save(tmp_path / "report.html")
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<script" not in html and "\x1b" not in html and "http:" not in html
+    assert html.count("&lt;script&gt;") == 12
+    assert "'=1+1" in (tmp_path / "odd.csv").read_text(encoding="utf-8")
+
+
+def test_a_long_table_is_cut_on_the_page_and_whole_in_its_file(tmp_path):
+    page = Page("t", "f")
+    page.table(["n", "p", "none"], [[n, 1.234567e-6, np.nan] for n in range(500)], csv="long")
+    page.save(tmp_path / "report.html")
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "The first 200 of 500 rows" in html and "1.2e-06" in html and ">nan<" not in html
+    with (tmp_path / "long.csv").open() as file:
+        assert list(csv.reader(file))[-1] == ["499", "1.234567e-06", ""]
+
+
+def test_a_scalp_map_puts_the_left_forehead_top_left():
+    names = ["F3", "F4", "P3", "P4", "Cz", "AUX"]
+    _, axes = new_figure()
+    scalp_map(axes, names, [1, 0, 0, 0, 0, 9])
+    image = axes.images[0].get_array()
+    half = len(image) // 2
+    quarters = [image[half:, :half], image[half:, half:], image[:half, :half], image[:half, half:]]
+    assert np.argmax([np.nanmean(each) for each in quarters]) == 0
+    assert axes.get_xlabel() == "1 of 6 channels not shown"
+
+
+def test_channels_without_positions_get_bars():
+    _, axes = new_figure()
+    scalp_map(axes, ["1", "2", "Cz"], [0.5, -1, np.nan])
+    assert [bar.get_width() for bar in axes.patches] == [0.5, -1, 0]
+
+
+def test_results_hold_no_nan(tmp_path):
+    write_results(tmp_path / "r.json", {"a": np.array([1, np.nan]), "b": {np.int64(2): (np.inf, np.True_)}})
+    assert json.loads((tmp_path / "r.json").read_text()) == {"a": [1, None], "b": {"2": [None, True]}}
+
+
+def test_a_folder_is_made_and_a_file_in_its_way_is_refused(tmp_path):
+    assert prepare(tmp_path / "a" / "b").is_dir()
+    (tmp_path / "file").touch()
+    for out in (tmp_path / "file", tmp_path / "file" / "below"):
+        with pytest.raises(FrissonError, match="--out"):
+            prepare(out)
