@@ -1,0 +1,1 @@
+"""The live web pages: an ordinary subscriber in a process of its own."""

@@ -1,0 +1,69 @@
+"""A browser's control requests, passed to the service in order."""
+
+import json
+from typing import Any
+
+import zmq
+import zmq.asyncio
+
+from ...streamer.devices.electrodes import position
+
+CONNECT = 1000  # ms
+ANSWER = 15_000  # ms
+
+
+class Commands:
+    """One for each browser, so that a slow request holds up nobody else."""
+
+    def __init__(self, control: str | None, token: str | None) -> None:
+        self._control, self._token = control, token
+        self._socket: zmq.asyncio.Socket | None = None
+
+    async def answer(self, text: str | bytes) -> str:
+        try:
+            request = json.loads(text)
+            # Echoed, so it must be something that a browser's JSON parser takes.
+            number = json.loads(json.dumps(request.pop("id", None), allow_nan=False))
+        except (ValueError, TypeError, AttributeError, RecursionError):
+            number, reply = None, _failure('A request is one JSON object, such as {"id": 1, "command": "status"}.')
+        else:
+            reply = _layout(request) if request.get("command") == "layout" else await self._ask(request)
+        return json.dumps({**reply, "topic": "reply", "id": number})
+
+    def close(self) -> None:
+        if self._socket:
+            self._socket.close()
+            self._socket = None
+
+    async def _ask(self, request: dict[str, Any]) -> dict[str, Any]:
+        if not self._control:
+            return _failure("This dashboard has no control: it shows a replay, or was started without --control.")
+        if not self._socket:
+            self._socket = zmq.asyncio.Context.instance().socket(zmq.REQ)
+            # Nothing is queued for a service that starts later: an old marker would be a false one.
+            self._socket.setsockopt(zmq.IMMEDIATE, 1)
+            self._socket.setsockopt(zmq.LINGER, 0)
+            self._socket.connect(self._control)
+        if not await self._socket.poll(CONNECT, zmq.POLLOUT):
+            return _failure(f"No service takes commands at {self._control}. Start `frisson serve`.")
+        try:
+            await self._socket.send_json({**request, "token": self._token} if self._token else request, zmq.NOBLOCK)
+            if await self._socket.poll(ANSWER) and isinstance(reply := await self._socket.recv_json(), dict):
+                return reply
+        except (zmq.ZMQError, ValueError, RecursionError):
+            pass
+        # A REQ socket that missed its reply can send nothing more.
+        self.close()
+        return _failure(f"The service at {self._control} did not answer. Check that it is still running.")
+
+
+def _layout(request: dict[str, Any]) -> dict[str, Any]:
+    """For the head map: each channel's place on the head, or null."""
+    if not isinstance(channels := request.get("channels"), list):
+        return _failure("`layout` takes a list of `channels`.")
+    places = [position(str(name)[:100]) for name in channels]
+    return {"ok": True, "positions": [None if place is None else place.tolist() for place in places]}
+
+
+def _failure(error: str) -> dict[str, Any]:
+    return {"ok": False, "error": error}

@@ -1,0 +1,104 @@
+"""The web server: the pages, and the WebSocket at /ws."""
+
+import asyncio
+import logging
+import os
+import socket
+from collections.abc import Callable
+from contextlib import closing, suppress
+from http import HTTPStatus
+from urllib.parse import parse_qsl
+
+import zmq
+import zmq.asyncio
+from websockets.asyncio.server import ServerConnection, serve
+from websockets.exceptions import ConnectionClosed
+from websockets.http11 import Request, Response
+
+from ...config.errors import FrissonError
+from ...config.service import TOPICS
+from ..sockets import connected, endpoint
+from .access import Access
+from .commands import Commands
+from .pages import load_pages, response
+from .relay import Relay
+
+LARGEST_REQUEST = 65_536  # bytes
+
+
+def listening(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno > 0 else "unknown host"
+        raise FrissonError(f"Cannot listen on {host}:{port}: {cause}. Choose another --listen.") from None
+
+
+class Dashboard:
+    def __init__(self, publish: str, control: str | None, access: Access) -> None:
+        self._publish, self._access = publish, access
+        self._control = control and endpoint(control, "--control")
+        if self._control:
+            connected(zmq.REQ, self._control, "--control").close()
+        self._pages, self._relay = load_pages(), Relay()
+
+    def run(self, listener: socket.socket, ready: Callable[[str], None]) -> None:
+        """Serve until interrupted. `ready` is given the URL."""
+        # ZeroMQ needs a selector loop, which is not the default on Windows.
+        with listener, asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(self._serve(listener, ready))
+
+    async def _serve(self, listener: socket.socket, ready: Callable[[str], None]) -> None:
+        # Browsers open spare connections and drop them, and the library logs a traceback for each.
+        quiet = logging.Logger(__name__, logging.CRITICAL)
+        with connected(zmq.SUB, self._publish, "--connect") as subscriber:
+            subscriber.subscribe(b"")
+            async with serve(
+                self._talk,
+                sock=listener,
+                process_request=self._route,
+                compression=None,
+                max_size=LARGEST_REQUEST,
+                open_timeout=3,
+                close_timeout=1,
+                server_header=None,
+                logger=quiet,
+            ):
+                ready(self._access.url(listener.getsockname()[1]))
+                await self._relay.listen(zmq.asyncio.Socket.from_socket(subscriber))
+
+    def _route(self, _: ServerConnection, request: Request) -> Response | None:
+        hosts, path = request.headers.get_all("Host"), request.path.partition("?")[0]
+        if len(hosts) != 1 or not self._access.knows(hosts[0]):
+            return response(HTTPStatus.FORBIDDEN, b"Unknown host name. Use this computer's IP address.")
+        if path in self._pages:
+            return response(HTTPStatus.OK, *self._pages[path])
+        if path != "/ws":
+            return response(HTTPStatus.NOT_FOUND, b"There is no such page.")
+        if why := self._access.refusal(hosts[0], request.headers.get_all("Origin"), _query(request).get("token", "")):
+            return response(HTTPStatus.FORBIDDEN, why.encode())
+        if not _topics(request) <= set(TOPICS):
+            return response(HTTPStatus.BAD_REQUEST, f"Choose topics from: {', '.join(TOPICS)}.".encode())
+        return None
+
+    async def _talk(self, browser: ServerConnection) -> None:
+        assert browser.request
+        topics = {topic.encode() for topic in _topics(browser.request)}
+        sending = asyncio.create_task(self._relay.serve(browser, topics))
+        try:
+            with closing(Commands(self._control, self._access.token)) as commands, suppress(ConnectionClosed):
+                async for request in browser:
+                    reply = await commands.answer(request)
+                    # The last markers of a page that is closing still count.
+                    with suppress(ConnectionClosed):
+                        await browser.send(reply)
+        finally:
+            sending.cancel()
+
+
+def _query(request: Request) -> dict[str, str]:
+    return dict(parse_qsl(request.path.partition("?")[2]))
+
+
+def _topics(request: Request) -> set[str]:
+    return set(asked.split(",") if (asked := _query(request).get("topics")) else TOPICS)
