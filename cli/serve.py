@@ -7,16 +7,27 @@ from typer import Option
 
 from .options import Assignments, Config, Epochs, Local, ModelName, Out, Seconds, Viewers
 
+PUBLISH = "tcp://127.0.0.1:5590"
+
 
 def serve(
     eeg: Annotated[list[str] | None, Option(metavar="NAME", help="The EEG stream; several make a group.")] = None,
     gaze: Annotated[str | None, Option(metavar="NAME", help="The gaze stream.")] = None,
     markers: Annotated[str | None, Option(metavar="NAME", help="The marker stream.")] = None,
     record: Annotated[Path | None, Option(metavar="F.xdf", help="Record everything as it arrives.")] = None,
+    folder: Annotated[
+        Path | None, Option(metavar="DIR", help="Record there, and keep ratings and calibrations there.")
+    ] = None,
     seconds: Seconds = None,
     model: ModelName = None,
     viewer: Viewers = None,
-    publish: Annotated[str, Option(metavar="ENDPOINT", help="Where to publish.")] = "tcp://127.0.0.1:5590",
+    publish: Annotated[str, Option(metavar="ENDPOINT", help="Where to publish.")] = PUBLISH,
+    control: Annotated[
+        str | None, Option(metavar="ENDPOINT", help="Where to take commands.  [default: tcp://127.0.0.1:5591]")
+    ] = None,
+    token: Annotated[
+        str | None, Option(metavar="SECRET", envvar="FRISSON_TOKEN", help="What each command must carry.")
+    ] = None,
     out: Out = None,
     epochs: Epochs = None,
     local: Local = False,
@@ -24,31 +35,50 @@ def serve(
     assignments: Assignments = None,
 ) -> None:
     """Score live streams. Those that are not named are found by type; gaze and markers may join late."""
-    import time
     from contextlib import ExitStack
 
-    from ..config.errors import FrissonError
     from ..config.loading import load_settings
     from ..models.archive import DEFAULT, load_model
+    from ..server.commands import Commands
     from ..server.engine import Engine
+    from ..server.folder import Folder
+    from ..server.model_choice import ModelChoice
+    from ..server.outlet import ScoreOutlet
     from ..server.service import Service
+    from ..server.take import Take
     from ..streamer.lsl.local import confine, quiet
     from ..streamer.lsl.source import LiveSource
     from .running import introduce, open_outputs, stopping
+    from .serving import open_control, seated
+    from .terminal import say
 
     named = [f"{role}.name={name}" for role, name in (("gaze", gaze), ("markers", markers)) if name is not None]
     settings = load_settings(config, [*(assignments or ()), *named])
-    seats, run = max(1, len(eeg or ())), time.strftime("viewer-%Y%m%d-%H%M%S")
-    viewers = viewer or ([run] if seats == 1 else [f"{run}-{seat + 1}" for seat in range(seats)])
-    if len(set(viewers)) != seats or len(viewers) != seats:
-        raise FrissonError(f"There are {seats} EEG streams. Give one different --viewer for each, in the same order.")
-    engine = Engine(settings, load_model(model or DEFAULT), viewers)
+    viewers = seated(viewer or [], max(1, len(eeg or ())))
+    kept = Folder(folder, record) if folder else record and Folder(record.parent, record)
+    models = ModelChoice(load_model(model or DEFAULT), model is not None, kept)
+    first, why = models.for_viewers(viewers)
+    engine = Engine(settings, first, viewers)
     confine() if local else quiet()
     with stopping() as stop, ExitStack() as stack:
+        door = open_control(control, token or None, publish)
+        stack.callback(door.close)
+        if folder and kept:
+            kept.create()
         outputs = open_outputs(stack, engine, publish, out, epochs, live=True, paced=True)
+        if settings.service.outlet:
+            outputs.append(outlet := ScoreOutlet(engine))
+            stack.callback(outlet.close)
         service = Service(engine, outputs, stack.enter_context(LiveSource(settings, eeg or ())), stop)
+        commands = Commands(service, kept, models)
+        stack.callback(commands.close)
         stack.callback(service.close)
-        if record:
-            service.record(record)
+        if kept:
+            service.record(take := Take(record or kept.new_recording()))
+            say(f"Recording to {take.path}")
+        if why:
+            say(why)
         introduce(engine, outputs)
+        door.start(commands.answer)
+        say(f"Taking commands on {door.address}")
         service.serve(seconds)

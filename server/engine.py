@@ -1,8 +1,10 @@
 """The engine: inputs in, messages out. It reads no clock, starts no thread and opens no socket."""
 
+import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ..config.errors import FrissonError
@@ -26,11 +28,20 @@ class Engine:
     ) -> None:
         model = model or load_model()
         self.shared = Shared(_behind(model, settings or Settings()), model)
-        self.seats = [Seat(index, viewer, self.shared) for index, viewer in enumerate(viewers)]
+        self.sequence: Counter[str] = Counter()
+        self._now = 0.0
+        self.restart(viewers)
+
+    def restart(self, viewers: Sequence[str] = ()) -> None:
+        """Forget every stream and all that was learned from it. The model stays, and `seq` counts on."""
+        self.seats = [Seat(index, viewer, self.shared) for index, viewer in enumerate(viewers or self.viewers)]
         self._streams: dict[int, StreamHealth] = {}
-        self._sequence: Counter[str] = Counter()
-        self._now, self._due = 0.0, -math.inf
+        self._due = -math.inf
         self._form_group()
+
+    @property
+    def viewers(self) -> list[str]:
+        return [seat.viewer for seat in self.seats]
 
     def feed(self, given: Input) -> list[Message]:
         """Take one input, and return the messages that it completes."""
@@ -71,8 +82,8 @@ class Engine:
 
     def _numbered(self, messages: Iterable[Message]) -> Iterator[Message]:
         for message in messages:
-            message.seq = self._sequence[message.topic]
-            self._sequence[message.topic] += 1
+            message.seq = self.sequence[message.topic]
+            self.sequence[message.topic] += 1
             yield message
 
     def _open(self, opened: Opened) -> Iterator[Message]:
@@ -140,10 +151,15 @@ class Engine:
                 raise FrissonError(f"The engine has no command {request!r}. It knows marker, viewer and baseline.")
 
     def _attach(self, attachment: Attachment) -> None:
+        if attachment.name == "seq":
+            with suppress(ValueError, TypeError, AttributeError):
+                self.sequence = Counter({topic: int(count) for topic, count in json.loads(attachment.data).items()})
         if attachment.name not in ("model", "cohort"):
             return
-        shared, model = self.shared, unpack(attachment.data, f"The {attachment.name}")
-        if model.card.frontend != shared.settings.frontend:
+        # An empty cohort withdraws the one before.
+        withdrawn = attachment.name == "cohort" and not attachment.data
+        shared, model = self.shared, None if withdrawn else unpack(attachment.data, f"The {attachment.name}")
+        if model and model.card.frontend != shared.settings.frontend:
             raise FrissonError(f"{model.card.name} was trained behind another front end. Start Frisson anew with it.")
         before, old = shared.isc, shared.model
         setattr(shared, attachment.name, model)
@@ -152,9 +168,9 @@ class Engine:
             for seat in self.seats:
                 seat.change_isc()
         for seat in self.seats if attachment.name == "model" else ():
-            if _features(old) != _features(model):
+            if _features(old) != _features(shared.model):
                 seat.baseline.forget()
-            if not model.same(old, "ncc"):
+            if not shared.model.same(old, "ncc"):
                 seat.load_ncc()
             seat.load_emotion()
 
@@ -168,7 +184,7 @@ class Engine:
         for health in self._streams.values():
             health.tick(now)
         for seat in self.seats:
-            if self._state(seat)[0] in ("waiting", "stalled"):
+            if seat.front is None or self._state(seat)[0] in ("waiting", "stalled"):
                 yield from seat.release(everything=True)
                 yield from seat.programme.close_until(now - 2.0)
         if not self._due - 2 < now < self._due - 0.01:
@@ -231,4 +247,4 @@ def _replaces(opened: Opened, health: StreamHealth) -> bool:
 
 def _features(model: Model) -> object:
     part = model.card.grslr
-    return part and (part.channels, part.family, part.bands, part.average_reference)
+    return part and (part.channels, part.family, part.bands)

@@ -138,6 +138,12 @@ class StreamStatus(Body):
     problem: str | None
 
 
+class Calibration(Body):
+    state: Literal["running", "done", "failed"]
+    text: str
+    """What to tell the user, with the held-out accuracy when it is done."""
+
+
 class Status(Envelope):
     """Each second, with or without input."""
 
@@ -160,6 +166,10 @@ class Status(Envelope):
     """The EEG, or the model's training data, is simulated."""
     recording: str | None = None
     """The file being recorded."""
+    folder: bool = False
+    """The service has a folder for recordings, ratings and calibrations. A rating also needs `recording`."""
+    calibration: Calibration | None = None
+    """The latest calibration of this run."""
     warnings: list[str] = []
     """Standing problems, such as a full disk."""
 

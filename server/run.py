@@ -25,12 +25,13 @@ class Run:
         for message in self.engine.finish():
             self.send(message)
 
-    def send(self, message: Message) -> None:
+    def send(self, message: Message) -> bytes:
         if isinstance(message, Status):
             self.complete(message)
         body = message.__pydantic_serializer__.to_json(message)
         for output in self.outputs:
             output.send(message, body)
+        return body
 
     def complete(self, status: Status) -> None:
         """Add what the engine cannot know."""

@@ -7,6 +7,10 @@ import zmq
 from ..config.errors import FrissonError
 
 
+class InUse(FrissonError):
+    """Another program has the address."""
+
+
 def endpoint(text: str, flag: str) -> str:
     """A ZeroMQ endpoint. A bare port means this computer."""
     text = f"127.0.0.1:{text}" if text.isdigit() else text
@@ -19,17 +23,17 @@ def endpoint(text: str, flag: str) -> str:
     return text
 
 
-def bound(kind: int, address: str, flag: str) -> zmq.Socket:
+def bound(kind: int, address: str, flag: str, largest: int = 1_000_000) -> zmq.Socket:
     socket = zmq.Context.instance().socket(kind)
     socket.setsockopt(zmq.LINGER, 500)
-    socket.setsockopt(zmq.MAXMSGSIZE, 1_000_000)
+    socket.setsockopt(zmq.MAXMSGSIZE, largest)
     socket.setsockopt(zmq.SNDHWM, 20_000)
     try:
         socket.bind(address)
     except zmq.ZMQError as error:
         socket.close(0)
         if error.errno == zmq.EADDRINUSE:
-            raise FrissonError(
+            raise InUse(
                 f"{address} is in use, probably by another Frisson. Stop that, or choose another port with {flag}."
             ) from None
         raise FrissonError(
