@@ -12,6 +12,17 @@ Assignments = Annotated[
 Local = Annotated[bool, Option("--local", help="Keep LSL on this computer, whatever the lab's configuration says.")]
 Study = Annotated[Path, Argument(metavar="STUDY", help="A study table, or a data set's folder.", show_default=False)]
 JobCount = Annotated[int, Option("--jobs", min=1, help="How many recordings to work on at once.")]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster, in place of --jobs.")
+]
+Preset = Annotated[
+    str | None,
+    Option(
+        "--preset",
+        metavar="NAME",
+        help="A paper's settings: neural-congruency, isc-schemes, single-trial-frps, dw-fbcsp or grslr.",
+    ),
+]
 ModelName = Annotated[
     str | None, Option("--model", metavar="NAME|PATH", help="A file from `frisson train`, or the pretrained `starter`.")
 ]

@@ -5,17 +5,20 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import Assignments, Config, JobCount, Study
+from .options import Assignments, Config, JobCount, Preset, Scheduler, Study
 
 
 def train(
     study: Study,
     out: Annotated[Path, Option(metavar="MODEL", help="The model file to write.")],
+    preset: Preset = None,
     config: Config = None,
     assignments: Assignments = None,
     jobs: JobCount = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit every model that a study's columns allow, and test each on held-out data."""
+    from ..config import presets
     from ..config.loading import load_settings
     from ..models import training
     from ..models.archive import check_destination, save_model
@@ -25,9 +28,9 @@ def train(
     from .terminal import printable
 
     check_destination(out)
-    opened = open_study(study)
-    settings = load_settings(config, assignments or (), opened.settings)
-    model = training.train(opened.trials, settings, out.stem, opened.name, Jobs(jobs))
+    opened = open_study(study.absolute() if scheduler else study)
+    settings = load_settings(config, assignments or (), presets.preset(preset, opened.settings))
+    model = training.train(opened.trials, settings, out.stem, opened.name, Jobs(jobs, scheduler=scheduler))
     save_model(model, out)
     for line in [*opened.notes, *describe(model.card), f"Saved. Use it with: frisson serve --model {out}"]:
         print(printable(line))
