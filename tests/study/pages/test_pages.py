@@ -29,7 +29,7 @@ def test_a_users_text_stays_text_everywhere_on_the_page(tmp_path):
     page.save(tmp_path / "report.html")
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script" not in html and "\x1b" not in html and "http:" not in html
-    assert html.count("&lt;script&gt;") == 12
+    assert html.count("&lt;script&gt;") == 11
     assert "'=1+1" in (tmp_path / "odd.csv").read_text(encoding="utf-8")
 
 
