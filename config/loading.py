@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
@@ -65,10 +65,11 @@ def _read(path: Path) -> dict[str, Any]:
         text = data.decode(encoding_of(data))
     except UnicodeError:
         raise FrissonError(f"{path} is not Unicode text. Save it as UTF-8.") from None
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     # TOML has no decimal comma, so outside a list one can mean nothing else.
     text = re.sub(r"(?m)^(\s*[\w.]+\s*=\s*[-+]?\d+),(\d{1,2}|\d{4,})(?=\s*(#.*)?$)", r"\1.\2", text)
     try:
-        return tomllib.loads("\n".join(text.splitlines()))
+        return tomllib.loads("".join(f"{line}\n" for line in text.splitlines()))
     except (ValueError, RecursionError) as error:
         raise FrissonError(
             f"{path} is not valid TOML: {error}. Write `key = value` lines, with a decimal point in numbers, "
@@ -83,9 +84,19 @@ def _folded(values: dict[str, Any], section: type[Section]) -> dict[str, Any]:
         key = key.strip().lower().replace("-", "_")
         if key in folded:
             raise FrissonError(f"The setting {key} is given twice, in different spellings. Keep one.")
-        inner = _section(section.model_fields.get(key))
-        folded[key] = _folded(value, inner) if inner and isinstance(value, dict) else value
+        inner = _section(field := section.model_fields.get(key))
+        folded[key] = _folded(value, inner) if inner and isinstance(value, dict) else _spelled(value, field)
     return folded
+
+
+def _spelled(value: Any, field: FieldInfo | None) -> Any:
+    """One of a setting's fixed choices, in any letter case. Empty text leaves an optional setting unset."""
+    if field is None or not isinstance(value, str):
+        return value
+    if not value.strip() and field.default is None:
+        return None
+    choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    return next((each for each in choices if each.lower() == value.strip().lower().replace("µ", "u")), value)
 
 
 def _assigned(assignment: str) -> dict[str, Any]:

@@ -17,6 +17,7 @@ _UNITS = {
     "pixels": r"px|pix(els?)?",
     "fraction": r"fractions?|norm(ali[sz]ed)?|screencoords|relative",
 }
+DECODED = "frisson-gaze-file"  # the source id of gaze that a file reader has already put in degrees
 # No eye turns further, and no screen is wider: larger values are codes for loss, such as -32768 and 1e8.
 _LARGEST = {"degrees": 180.0, "pixels": 20_000.0, "fraction": 2.0}
 
@@ -29,6 +30,8 @@ class GazeDecoder:
 
     def __init__(self, header: StreamHeader, settings: GazeSettings) -> None:
         check_width(header)
+        # The settings describe the file, and were applied when it was read.
+        settings = GazeSettings() if header.source_id == DECODED else settings
         if header.format == "string":
             raise FrissonError(f"The stream {header.name!r} holds text, not gaze. Choose another with gaze.name.")
         profile = profile_of(header)

@@ -10,6 +10,7 @@ import numpy as np
 from ...config.errors import FrissonError
 from ...config.settings import Settings
 from ..devices.eeg import eeg_layout
+from ..devices.gaze import DECODED
 from ..devices.markers import MarkerDecoder, TriggerDecoder
 from ..inputs import Channel, Chunk, Input, Offset, Opened, StreamHeader
 from .gaze import read_gaze
@@ -19,7 +20,6 @@ from .shared_markers import Fit, Unclear, fit_clocks
 from .track import MOST_MARKERS, Track
 
 # The source id of gaze that is in degrees already, whatever `gaze.unit` and `gaze.channels` say.
-DECODED = "frisson-gaze-file"
 
 
 def with_gaze(recording: Recording, path: Path, settings: Settings) -> Recording:
