@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .options import Assignments, Config, Epochs, ModelName, Out, Viewers
+from .serve import PUBLISH, Cohort, Dashboard
 
 
 def replay(
@@ -15,6 +16,8 @@ def replay(
     model: ModelName = None,
     viewer: Viewers = None,
     publish: Annotated[str | None, Option(metavar="ENDPOINT", help="Also publish, as `serve` does.")] = None,
+    cohort: Cohort = None,
+    dashboard: Dashboard = False,
     out: Out = None,
     epochs: Epochs = None,
     config: Config = None,
@@ -27,9 +30,11 @@ def replay(
     from ..server import run
     from ..server.restoring import engine_for, overridden
     from ..streamer.files.recording import open_recording
-    from .running import introduce, open_outputs, stopping
+    from .running import introduce, open_cohort, open_dashboard, open_outputs, stopping
     from .terminal import say
 
+    if dashboard:
+        publish, speed = publish or PUBLISH, speed or 1.0
     settings = load_settings(config, assignments or ())
     recording = open_recording(file, settings, gaze)
     if recording.settings is not None:
@@ -40,7 +45,13 @@ def replay(
         introduce(engine, outputs)
         for note in recording.notes:
             say(note)
-        if not (out or publish or epochs):
+        if not (out or publish or epochs or cohort):
             say("To keep the scores, add --out scores.jsonl")
-        inputs = overridden(run.ticking(recording, settings.hop if speed else 1.0), bool(model), bool(viewer))
+        inputs = run.ticking(recording, settings.hop if speed else 1.0)
+        inputs = overridden(inputs, bool(model), bool(viewer), bool(cohort))
+        if cohort:
+            outputs.append(link := open_cohort(stack, engine, cohort))
+            inputs = link.through(inputs)
+        if dashboard and publish:
+            open_dashboard(stack, publish)
         run.replay(run.Run(engine, outputs), inputs, speed, stop)

@@ -7,9 +7,11 @@ from pathlib import Path
 from threading import Event
 
 from ..models.card import trust
+from ..server.cohort_link import CohortLink
 from ..server.engine import Engine
 from ..server.epoch_file import EpochFile
 from ..server.outputs import Output, Publisher, RunLog
+from ..server.sockets import endpoint
 from .terminal import say
 from .view import View
 
@@ -56,6 +58,20 @@ def open_outputs(
         add(RunLog(out, paced, replace=not live))
     add(View(paced, panel=out != "-"))
     return outputs
+
+
+def open_cohort(stack: ExitStack, engine: Engine, path: Path) -> CohortLink:
+    from ..server.cohort import CohortFolder
+
+    link = CohortLink(CohortFolder(path, engine.shared.settings, say), engine)
+    stack.callback(link.close)
+    return link
+
+
+def open_dashboard(stack: ExitStack, publish: str, control: str | None = None, token: str | None = None) -> None:
+    from ..server.dashboard.launch import launched
+
+    say(f"Dashboard: {stack.enter_context(launched(endpoint(publish, '--publish'), control, token))}")
 
 
 def introduce(engine: Engine, outputs: list[Output]) -> None:

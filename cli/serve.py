@@ -8,6 +8,10 @@ from typer import Option
 from .options import Assignments, Config, Epochs, Local, ModelName, Out, Seconds, Viewers
 
 PUBLISH = "tcp://127.0.0.1:5590"
+Cohort = Annotated[
+    Path | None, Option("--cohort", metavar="DIR", help="Compare with the viewings kept there, and add each new one.")
+]
+Dashboard = Annotated[bool, Option("--dashboard", help="Also serve the live web page.")]
 
 
 def serve(
@@ -28,6 +32,8 @@ def serve(
     token: Annotated[
         str | None, Option(metavar="SECRET", envvar="FRISSON_TOKEN", help="What each command must carry.")
     ] = None,
+    cohort: Cohort = None,
+    dashboard: Dashboard = False,
     out: Out = None,
     epochs: Epochs = None,
     local: Local = False,
@@ -48,7 +54,7 @@ def serve(
     from ..server.take import Take
     from ..streamer.lsl.local import confine, quiet
     from ..streamer.lsl.source import LiveSource
-    from .running import introduce, open_outputs, stopping
+    from .running import introduce, open_cohort, open_dashboard, open_outputs, stopping
     from .serving import open_control, seated
     from .terminal import say
 
@@ -70,6 +76,9 @@ def serve(
             outputs.append(outlet := ScoreOutlet(engine))
             stack.callback(outlet.close)
         service = Service(engine, outputs, stack.enter_context(LiveSource(settings, eeg or ())), stop)
+        if cohort:
+            service.outputs.append(link := open_cohort(stack, engine, cohort))
+            link.follow(service)
         commands = Commands(service, kept, models)
         stack.callback(commands.close)
         stack.callback(service.close)
@@ -81,4 +90,6 @@ def serve(
         introduce(engine, outputs)
         door.start(commands.answer)
         say(f"Taking commands on {door.address}")
+        if dashboard:
+            open_dashboard(stack, publish, door.address, token or None)
         service.serve(seconds)

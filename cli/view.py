@@ -123,6 +123,8 @@ class View:
                 )
             )
         rows += [("Recording", status.recording, "dim")] if status.recording else []
+        if status.calibration and status.calibration.state == "running":
+            rows.append(("Calibration", status.calibration.text, "dim"))
         return rows + [("WARNING", warning, "bold red") for warning in status.warnings]
 
     def _draw(self, live: "Live") -> None:

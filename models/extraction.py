@@ -20,6 +20,7 @@ from ..streamer.montage import Montage
 from ..streamer.ring import Hop
 from .card import ISC_BAND
 from .isc import ScaledSignal, by_place
+from .sittings import as_recorded, own_seat
 from .spans import recorded_cues, trial_timeline
 from .trials import Trial
 from .windows import CspWindow, FeatureWindow
@@ -62,23 +63,25 @@ class Extract:
 def by_recording(trials: Sequence[Trial]) -> list[list[Trial]]:
     groups: dict[object, list[Trial]] = {}
     for trial in trials:
-        groups.setdefault((trial.file, trial.gaze), []).append(trial)
+        groups.setdefault((trial.file, trial.gaze, trial.viewer), []).append(trial)
     return list(groups.values())
 
 
 def open_trial(trial: Trial, settings: Settings, gaze: bool = True) -> Recording:
     if trial.reader:
-        return trial.reader(trial.file, settings)
-    return open_recording(trial.file, settings, trial.gaze if gaze else None)
+        return own_seat(trial.reader(trial.file, settings), trial)
+    return own_seat(open_recording(trial.file, settings, trial.gaze if gaze else None), trial)
 
 
 def channels_of(recording: Recording, settings: Settings) -> tuple[str, ...]:
-    return eeg_layout(next(each.header for each in recording.streams if each.role == "eeg"), settings.eeg).names
+    header = next(each.header for each in recording.streams if each.role == "eeg")
+    return eeg_layout(header, as_recorded(recording, settings).eeg).names
 
 
 def extract(trials: Sequence[Trial], plan: Plan, settings: Settings) -> list[Extract]:
-    """The trials of one recording."""
+    """One viewer's trials in one recording."""
     recording = open_trial(trials[0], settings, plan.epochs)
+    settings = as_recorded(recording, settings)
     cues = list(recorded_cues(recording, settings)) if any(trial.stimulus for trial in trials) else []
     takes = [_Take(trial, recording, cues, plan, settings) for trial in trials]
     cutter, ended = EpochCutter(settings.frontend.rate), []

@@ -35,6 +35,9 @@ def trial_timeline(trial: Trial, recording: Recording, cues: list[tuple[float, C
         start = starts[0]
         ends = [t for t, cue in own if cue.action == "end"] + [t for t, cue in cues if cue.action == "start"]
         end = min((t for t in ends if t > start), default=end)
+    elif recording.settings is not None and not trial.onset:
+        # The stimulus began before the recording did, and positions in it count from its marker all the same.
+        start = max((t for t in starts if t <= start), default=start)
     if recording.duration and trial.duration and trial.onset + trial.duration > recording.duration + OVERHANG:
         raise FrissonError(
             f"{trial.place or trial.file.name}: the trial ends at {trial.onset + trial.duration:g} s, but "

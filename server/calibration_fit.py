@@ -42,9 +42,7 @@ def main() -> None:
     try:
         save_model(fit(trials, Settings.model_validate(job["settings"]), job["name"]), Path(sys.argv[1]))
     except FrissonError as error:
-        sys.exit(
-            " ".join(str(error).replace("There is no ISC part: it needs two viewers", "\0").split("\0")[0].split())
-        )
+        sys.exit(" ".join(str(error).partition("There is no ISC part")[0].split()))
 
 
 if __name__ == "__main__":

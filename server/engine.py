@@ -11,6 +11,7 @@ from ..config.errors import FrissonError
 from ..config.settings import Settings
 from ..models.archive import Model, load_model, unpack
 from ..models.group import Group
+from ..models.isc import reference_for
 from ..streamer.devices.cues import Cue
 from ..streamer.feeds import EegFeed, GazeFeed, MarkerFeed, command_cues, open_feed
 from ..streamer.frontend import WARMING
@@ -167,12 +168,26 @@ class Engine:
             self._form_group()
             for seat in self.seats:
                 seat.change_isc()
+                self._resume_isc(seat)
         for seat in self.seats if attachment.name == "model" else ():
             if _features(old) != _features(shared.model):
                 seat.baseline.forget()
             if not shared.model.same(old, "ncc"):
                 seat.load_ncc()
             seat.load_emotion()
+
+    def _resume_isc(self, seat: Seat) -> None:
+        """References that come just after a stimulus has begun serve the rest of it."""
+        shared, viewing, recent = self.shared, seat.programme.current, seat.programme.recent
+        part = shared.isc.card.isc
+        if not viewing or not part or shared.group:
+            return
+        if recent and recent[-1].hop.t - viewing.timeline.start > shared.settings.buffer - 1:
+            return
+        hops = viewing.rewind(viewing.timeline.start)
+        viewing.begin(reference_for(shared.isc, viewing.stimulus, viewing.viewer, shared.settings), part.ratings)
+        for scored in hops:
+            viewing.score(scored)
 
     def _form_group(self) -> None:
         shared = self.shared

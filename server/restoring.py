@@ -34,10 +34,11 @@ def engine_for(
     return engine
 
 
-def overridden(inputs: Iterable[Input], model: bool, viewers: bool) -> Iterator[Input]:
+def overridden(inputs: Iterable[Input], model: bool, viewers: bool, cohort: bool = False) -> Iterator[Input]:
     """The inputs without the recorded choices that the user has made anew."""
+    dropped = ("model", "cohort") if model else ("cohort",) if cohort else ()
     for given in inputs:
-        if not (model and isinstance(given, Attachment)) and not (viewers and _names_viewer(given)):
+        if not (isinstance(given, Attachment) and given.name in dropped) and not (viewers and _names_viewer(given)):
             yield given
 
 
