@@ -1,0 +1,64 @@
+// The WebSocket to the dashboard: it reconnects, and matches replies to requests.
+
+const RETRY = 1000; // ms
+const SILENCE = 3000; // ms without a message, although `status` is due each second
+
+export class Link {
+  #socket;
+  #waiting = new Map();
+  #count = 0;
+  #heard = -Infinity;
+  #begun = performance.now();
+
+  constructor(onMessage, topics = []) {
+    const token = new URLSearchParams(location.hash.slice(1)).get("token") ?? "";
+    for (const anchor of document.querySelectorAll("nav a")) anchor.hash = location.hash;
+    addEventListener("hashchange", () => location.reload());
+    const scheme = location.protocol === "https:" ? "wss" : "ws";
+    this.#connect(`${scheme}://${location.host}/ws?${new URLSearchParams({ token, topics })}`, onMessage);
+  }
+
+  get open() {
+    return this.#socket.readyState === WebSocket.OPEN;
+  }
+
+  /** Why there are no messages, or null while they come. */
+  get problem() {
+    const now = performance.now();
+    if (this.open && now - this.#heard < SILENCE) return null;
+    if (this.#heard < 0 && now - this.#begun < SILENCE) return "Connecting…";
+    if (!this.open) {
+      return "No connection to the dashboard. Check that it is running, and open the whole address that it printed, with any token.";
+    }
+    return this.#heard < 0
+      ? "Nothing is being published. Waiting for `frisson serve`."
+      : "The service has stopped, or the replay has ended. Waiting for it to return.";
+  }
+
+  /** Resolves to the reply, which is {ok: false, error} for any failure. */
+  request(command, fields = {}) {
+    if (!this.open) return Promise.resolve({ ok: false, error: "There is no connection to the dashboard." });
+    const id = ++this.#count;
+    this.#socket.send(JSON.stringify({ id, command, ...fields }));
+    return new Promise((resolve) => this.#waiting.set(id, resolve));
+  }
+
+  #connect(url, onMessage) {
+    this.#socket = new WebSocket(url);
+    this.#socket.onmessage = ({ data }) => {
+      const message = JSON.parse(data);
+      if (message.topic === "reply") {
+        this.#waiting.get(message.id)?.(message);
+        this.#waiting.delete(message.id);
+      } else {
+        this.#heard = performance.now();
+        onMessage(message);
+      }
+    };
+    this.#socket.onclose = () => {
+      for (const resolve of this.#waiting.values()) resolve({ ok: false, error: "The connection to the dashboard was lost." });
+      this.#waiting.clear();
+      setTimeout(() => this.#connect(url, onMessage), RETRY);
+    };
+  }
+}
