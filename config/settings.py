@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from .evaluation import EvaluationSettings
 from .fixations import FixationSettings
 from .scoring import EmotionSettings, FrpSettings, IscSettings
 from .section import Section
@@ -28,4 +29,5 @@ class Settings(Section):
     isc: IscSettings = IscSettings()
     frp: FrpSettings = FrpSettings()
     training: TrainingSettings = TrainingSettings()
+    evaluation: EvaluationSettings = EvaluationSettings()
     service: ServiceSettings = ServiceSettings()

@@ -40,13 +40,18 @@ def tuned_dwfbcsp(
 
 def tuned_grslr(features: np.ndarray, labels: np.ndarray, groups: np.ndarray) -> GRSLR:
     """λ and μ are chosen with whole `groups` held out; of equally good ones, the sparsest."""
+    return grslr_choices(features, labels, groups)[0].fit(features, labels)
+
+
+def grslr_choices(features: np.ndarray, labels: np.ndarray, groups: np.ndarray) -> tuple[GRSLR, GRSLR]:
+    """The best settings, and the best without the graph, as models yet to be fitted."""
 
     def sparsities(kept: np.ndarray | slice) -> list[float]:
         emptying = emptying_sparsity(features[kept], labels[kept], balanced=True)
         return [share * emptying for share in PATH] + list(SPARSITIES[::-1])
 
-    folds = group_folds(groups, labels, INNER_FOLDS)
-    graph, step = 1, len(PATH) + 1
+    folds, steps = group_folds(groups, labels, INNER_FOLDS), sparsities(slice(None))
+    graph, step, plain = 1, len(steps) - 1, len(steps) - 1
     if folds:
         paths = [grslr_path(features[~held], labels[~held], GRAPHS, sparsities(~held), balanced=True) for held in folds]
         truth = np.concatenate([labels[held] for held in folds])
@@ -56,5 +61,6 @@ def tuned_grslr(features: np.ndarray, labels: np.ndarray, groups: np.ndarray) ->
             )
             for models in zip(*paths, strict=True)
         ]
-        graph, step = divmod(int(np.argmax(scores)), len(PATH) + len(SPARSITIES))
-    return GRSLR(GRAPHS[graph], sparsities(slice(None))[step], balanced=True).fit(features, labels)
+        graph, step = divmod(int(np.argmax(scores)), len(steps))
+        plain = int(np.argmax(scores[: len(steps)]))
+    return GRSLR(GRAPHS[graph], steps[step], balanced=True), GRSLR(0.0, steps[plain], balanced=True)

@@ -44,8 +44,13 @@ class Page:
         if listed := "".join(f"<li>{_text(item)}</li>" for item in items):
             self._body.append(f"<ul>{listed}</ul>")
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[Any]], csv: str | None = None) -> None:
-        """Numbers are rounded on the page and whole in `csv`.csv. None and NaN show as a dash."""
+    def table(
+        self, header: Sequence[str], rows: Iterable[Sequence[Any]], csv: str | None = None, folded: str = ""
+    ) -> None:
+        """Numbers are rounded on the page and whole in `csv`.csv. None and NaN show as a dash.
+
+        A table with a `folded` title shows only that until it is clicked.
+        """
         rows = list(rows)
         shown = rows[:_MOST_ROWS] if csv else rows
         kinds = [' class="number"' if any(_is_number(row[n]) for row in shown) else "" for n in range(len(header))]
@@ -54,14 +59,15 @@ class Page:
             return "".join(f"<{tag}{kind}>{_cell(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=True))
 
         body = "\n".join(f"<tr>{line('td', row)}</tr>" for row in shown)
-        self._body.append(
+        html = (
             f'<div class="table"><table><thead><tr>{line("th", header)}</tr></thead><tbody>{body}</tbody></table></div>'
         )
         if csv:
             name = f"{csv.removesuffix('.csv')}.csv"
             self._tables[name] = header, rows
             more = f"The first {len(shown)} of {len(rows):,} rows. " if len(shown) < len(rows) else ""
-            self._body.append(f'<p class="file">{more}<a href="{escape(name)}">{_text(name)}</a></p>')
+            html += f'<p class="file">{more}<a href="{escape(name)}">{_text(name)}</a></p>'
+        self._body.append(f"<details><summary>{_text(folded)}</summary>{html}</details>" if folded else html)
 
     def figure(self, figure: Figure, caption: str) -> None:
         """No text in the figure is read as mathematics, so write µ, λ and ² as themselves."""

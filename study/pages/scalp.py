@@ -12,7 +12,7 @@ _RADIUS = 0.095  # m
 _FEWEST = 4
 
 
-def scalp_map(axes: Axes, names: Sequence[str], values: Any, limit: float | None = None) -> Any:
+def scalp_map(axes: Axes, names: Sequence[str], values: Any, limit: float | None = None, signed: bool = False) -> Any:
     """Signed values run from blue to red, others from white to red, up to `limit`. Returns what `colorbar` takes.
 
     Channels without a position are counted under the map. With too few for a map, each channel gets a bar.
@@ -23,7 +23,7 @@ def scalp_map(axes: Axes, names: Sequence[str], values: Any, limit: float | None
     values = np.asarray(values, dtype=float)
     finite = np.isfinite(values)
     top = limit or float(np.abs(values[finite]).max(initial=0)) or 1.0
-    signed = bool((values[finite] < 0).any())
+    signed = signed or bool((values[finite] < 0).any())
     colours = ScalarMappable(Normalize(-top if signed else 0, top), "RdBu_r" if signed else "Reds")
     sites = {tuple(site): n for n, site in enumerate(map(position, names)) if site is not None and finite[n]}
     if len(sites) < max(_FEWEST, len(names) / 2):

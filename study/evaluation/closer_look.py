@@ -1,0 +1,75 @@
+"""One target's viewers, confusions, maps, bands and penalties on the page."""
+
+import numpy as np
+from scipy.stats import pearsonr
+
+from ..pages.page import Page
+from . import figures
+from .finding import LEADS
+from .published import SEED_BAND_NAMES, SEED_BANDS
+from .results import Details, Results
+
+_FEWEST_VIEWERS = 5  # for a correlation
+_MOST_CLASSES = 10  # in a figure
+
+
+def closer_look(page: Page, results: Results, details: Details) -> None:
+    rows = results.rows(target=details.target, split=details.split)
+    leads, held = [row for row in rows if row.method in LEADS], f"with {details.split} held out"
+    if len(leads[0].per_viewer) > 1:
+        page.figure(figures.viewers(leads), f"Each viewer's balanced accuracy for {details.target}, {held}.")
+    _weighting(page, details)
+    if len(leads[0].classes) <= _MOST_CLASSES:
+        page.figure(figures.confusions(leads), f"What each class's windows were taken for, as shares, {held}.")
+        difference = ", and the difference between the classes" * (len(details.band_power) == 2)
+        page.figure(
+            figures.band_power(results, details),
+            f"Band power in each class about its mean over the channels{difference}. These maps are not tested.",
+        )
+    doubt = "" if leads[-1].above_chance else " GRSLR was not shown to be above chance, so this map may be noise."
+    page.figure(
+        figures.channel_weights(results, details),
+        f"GRSLR's weight on each channel, averaged over the folds {held}. A weight shows what the model uses, not "
+        f"where a source lies.{doubt}",
+    )
+    if details.bands:
+        page.text(f"GRSLR on single bands, then on more and more of them, {held}. Chance is {leads[-1].chance:.2f}.")
+        _bands(page, results, details)
+    if details.sweep:
+        page.figure(
+            figures.sweep(details, leads[-1].chance),
+            f"GRSLR at fixed penalties, {held}. The dashed line is chance. The top of a curve is no result, as it "
+            "would be chosen on the test data.",
+        )
+        points = [list(each.values()) for each in details.sweep]
+        page.table(["λ", "μ", "Balanced accuracy"], points, csv=f"sweep-{details.target}", folded="The sweep's values")
+
+
+def _weighting(page: Page, details: Details) -> None:
+    if len(details.weighting) < 2:
+        return
+    spreads, gains = (np.array([each[key] for each in details.weighting]) for key in ("spread", "gain"))
+    if len(gains) < _FEWEST_VIEWERS:
+        relation = f"A correlation needs {_FEWEST_VIEWERS} viewers or more."
+    elif min(np.ptp(spreads), np.ptp(gains)) < 1e-9:
+        relation = "There is no correlation, as one of the two is the same for every viewer."
+    else:
+        r, p = np.array(pearsonr(spreads, gains))
+        relation = f"Over {len(gains)} viewers, r = {r:.2f} (p = {p:.2g})."
+    page.figure(
+        figures.weighting(details),
+        f"What the distance weights add for each viewer: DW-FBCSP less FBCSP + statistics, with {details.split} held "
+        f"out. The mean gain is {gains.mean():+.3f}. {relation}",
+    )
+
+
+def _bands(page: Page, results: Results, details: Details) -> None:
+    header, rows = ["Bands", "Balanced accuracy", "Low", "High"], []
+    comparable = results.bands == SEED_BAND_NAMES and details.target == "label"
+    for each in details.bands:
+        span = results.bands.index(each["bands"][0]), results.bands.index(each["bands"][-1])
+        published = [SEED_BANDS[span]] if comparable else []
+        rows.append(
+            [" + ".join(each["bands"]), each["balanced_accuracy"], *(each["interval"] or [None] * 2), *published]
+        )
+    page.table(header + ["Paper (SEED, trials held out)"] * comparable, rows, csv=f"bands-{details.target}")

@@ -1,0 +1,134 @@
+"""Every method fitted on one fold's training windows, and its predictions for the rest."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.preprocessing import StandardScaler
+from sklearn.svm import LinearSVC
+from threadpoolctl import threadpool_limits
+
+from ...config.training import TrainingSettings
+from ...models.csp import WindowSummaries
+from ...models.dwfbcsp import DWFBCSP
+from ...models.grslr import GRSLR, grslr_path
+from ...models.tuning import grslr_choices, tuned_dwfbcsp, tuned_grslr
+from ...models.windows import BAND_FAMILIES
+from .tasks import Task
+
+ASYMMETRY = "Frontal alpha asymmetry"
+UNWEIGHTED = "FBCSP + statistics"
+_PAPERS_GRID = tuple(map(float, range(1, 11)))
+
+
+@dataclass
+class Outcome:
+    """Predicted class codes for the fold's test windows."""
+
+    methods: dict[tuple[str, str | None], np.ndarray] = field(default_factory=dict)
+    """By name and feature family."""
+    bands: dict[tuple[int, int], np.ndarray] = field(default_factory=dict)
+    """By the first and last band used."""
+    sweep: dict[tuple[float, float], np.ndarray] = field(default_factory=dict)
+    """By λ and μ."""
+    channel_norms: np.ndarray = field(default_factory=lambda: np.zeros(0))
+
+
+def run_fold(task: Task, families: Sequence[str], forest: bool, settings: TrainingSettings) -> Outcome:
+    """The first of the `families` gives the methods their plain names."""
+    # The number of threads changes the rounding, and results must not depend on where a fold runs.
+    with threadpool_limits(1), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        warnings.filterwarnings("ignore", "The number of unique classes")
+        return _outcome(task, families, forest, settings)
+
+
+def _outcome(task: Task, families: Sequence[str], forest: bool, settings: TrainingSettings) -> Outcome:
+    labels, out = task.labels, Outcome()
+    if task.summaries is not None and task.ratings is not None:
+        for name, high in _csp_methods(*task.summaries, task.ratings, task.groups, settings):
+            out.methods[name, None] = high.astype(int)
+    for family in families:
+        train, test = (each.astype(float) for each in task.features[family])
+        best, plain = (model.fit(train, labels) for model in grslr_choices(train, labels, task.groups))
+        found = {
+            "GRSLR": best.predict(test),
+            "GRSLR, no graph": plain.predict(test),
+            "GRSLR, no penalty": GRSLR(0.0, 0.0, balanced=True).fit(train, labels).predict(test),
+            **dict(_standard_methods(train, labels, test, forest)),
+        }
+        first = family == families[0]
+        out.methods |= {(name if first else f"{name} ({family})", family): each for name, each in found.items()}
+        if first:
+            out.channel_norms = best.channel_norms_
+        if first and task.detailed:
+            out.sweep = _sweep(train, labels, test)
+            out.bands = _bands(train, labels, test, task.groups) if family in BAND_FAMILIES else {}
+    if task.asymmetry is not None:
+        out.methods[ASYMMETRY, None] = _nearest_mean(task.asymmetry[0], labels, task.asymmetry[1])
+    return out
+
+
+def _csp_methods(
+    train: WindowSummaries, test: WindowSummaries, ratings: np.ndarray, groups: np.ndarray, settings: TrainingSettings
+) -> Iterator[tuple[str, np.ndarray]]:
+    def part(summaries: WindowSummaries, bands: slice) -> WindowSummaries:
+        return WindowSummaries(summaries.covariances[:, bands], summaries.statistics)
+
+    bank, broad = slice(-1), slice(-1, None)
+    model = tuned_dwfbcsp(part(train, bank), ratings, groups, settings)
+    yield "DW-FBCSP", model.decision_function(part(test, bank)) > 0
+    for name, bands, statistics in ((UNWEIGHTED, bank, True), ("CSP + statistics", broad, True), ("CSP", broad, False)):
+        model = DWFBCSP(n_filters=settings.csp_filters, power=0.0, centre=settings.centre, statistics=statistics)
+        yield name, model.fit(part(train, bands), ratings).decision_function(part(test, bands)) > 0
+
+
+def _standard_methods(
+    train: np.ndarray, labels: np.ndarray, test: np.ndarray, forest: bool
+) -> Iterator[tuple[str, np.ndarray]]:
+    scaler = StandardScaler().fit(train.reshape(len(train), -1))
+    train, test = (np.asarray(scaler.transform(each.reshape(len(each), -1))) for each in (train, test))
+    machine = LinearSVC(dual=False, class_weight="balanced")  # pyright: ignore[reportArgumentType]
+    yield "Linear SVM", machine.fit(train, labels).predict(test)
+    directions = canonical_directions(train, labels)
+    yield "CCA", _nearest_mean(train @ directions, labels, test @ directions)
+    if forest:
+        trees = RandomForestClassifier(class_weight="balanced", random_state=0)
+        yield "Random forest", trees.fit(train, labels).predict(test)
+
+
+def canonical_directions(centred: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """`(features, classes - 1)`: the projections of unit length that correlate most with the class indicators."""
+    scores, sizes, axes = np.linalg.svd(centred, full_matrices=False)
+    filled = sizes > 1e-6 * sizes[0]
+    indicators = labels[:, None] == np.unique(labels)
+    basis = np.linalg.qr((indicators - indicators.mean(axis=0))[:, 1:])[0]
+    return axes[filled].T / sizes[filled] @ np.linalg.svd(scores[:, filled].T @ basis, full_matrices=False)[0]
+
+
+def _nearest_mean(train: np.ndarray, labels: np.ndarray, test: np.ndarray) -> np.ndarray:
+    classes = np.unique(labels)
+    means = np.array([train[labels == each].mean(axis=0) for each in classes])
+    return classes[np.linalg.norm(test[:, None] - means, axis=2).argmin(axis=1)]
+
+
+def _sweep(train: np.ndarray, labels: np.ndarray, test: np.ndarray) -> dict[tuple[float, float], np.ndarray]:
+    """The paper's two curves, each with the other penalty at 1. μ goes on to where channels drop out."""
+    models = grslr_path(train, labels, _PAPERS_GRID, [1.0], balanced=True)
+    models += grslr_path(train, labels, [1.0], [*_PAPERS_GRID[1:], 30.0, 100.0, 300.0, 1000.0], balanced=True)
+    return {(model.graph, model.sparsity): model.predict(test) for model in models}
+
+
+def _bands(
+    train: np.ndarray, labels: np.ndarray, test: np.ndarray, groups: np.ndarray
+) -> dict[tuple[int, int], np.ndarray]:
+    """Each band alone, then the highest with more and more of the others."""
+    last = train.shape[2] - 1
+    spans = [(band, band) for band in range(last + 1)] + [(band, last) for band in reversed(range(last))]
+    return {
+        (low, high): tuned_grslr(train[..., low : high + 1], labels, groups).predict(test[..., low : high + 1])
+        for low, high in spans
+    }

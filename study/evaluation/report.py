@@ -1,0 +1,146 @@
+"""The evaluation as a page, with its tables and results.json."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from ..pages.page import Page
+from ..pages.results import write_results
+from . import figures
+from .closer_look import closer_look
+from .figures import HEADINGS
+from .finding import counted
+from .published import PUBLISHED
+from .results import Results
+from .splits import SPLITS
+
+_MEANINGS = {
+    "trials": "a model for each viewer, tested on trials that it has not seen. Expect this after training on a person.",
+    "viewers": "one model, tested on people that it has not seen. Expect this of a newcomer. If everyone saw the same "
+    "stimuli, a model may be recognising those.",
+    "stimuli": "one model, tested on the same people and on stimuli that it has not seen.",
+    "pieces": "each viewer's windows are shuffled, so pieces of one trial are both learned from and tested. Every "
+    "trial has its own electrode contact, posture and muscle tone, and recognising the trial gives its label away. Noise "
+    "with random labels scores high this way. It is here only to compare with papers that use it.",
+}
+_LEAK = 0.1
+
+
+def write_report(results: Results, folder: Path) -> None:
+    write_results(folder / "results.json", asdict(results))
+    page = Page(f"Evaluation of {results.study}{' (simulated)' * results.simulated}", "\n".join(results.finding))
+    _splits(page, results)
+    for target in results.targets:
+        _target(page, results, target)
+    _published(page, results)
+    page.section("Left out")
+    page.bullets([*results.skipped, *results.notes] or ["Nothing was left out or repaired."])
+    _method(page, results)
+    page.save(folder / "report.html")
+
+
+def _splits(page: Page, results: Results) -> None:
+    page.section("How to read this")
+    page.text(
+        "Balanced accuracy is the share of windows classed correctly, with every class counting equally. "
+        "What it means depends on what was kept from the model:"
+    )
+    page.bullets(f"{HEADINGS[split]}: {_MEANINGS[split]}" for split in SPLITS if results.rows(split=split))
+
+
+def _target(page: Page, results: Results, target: str) -> None:
+    page.section(target.capitalize())
+    splits = {split: rows for split in SPLITS if (rows := results.rows(target=target, split=split))}
+    page.figure(
+        figures.accuracies(results, target),
+        f"{target.capitalize()}: balanced accuracy with its 95 % interval. The dashed line is chance. A filled dot is "
+        "above chance after allowing for every comparison on this page; pieces is not tested.",
+    )
+    columns = list(splits.values())
+    page.table(
+        ["Method", *(HEADINGS[split] for split in splits)],
+        [
+            *([rows[0].method, *(row.balanced_accuracy for row in rows)] for rows in zip(*columns, strict=True)),
+            ["Chance", *(np.mean([row.chance for row in rows]) for rows in columns)],
+            ["Viewers tested", *(rows[0].viewers for rows in columns)],
+            ["Trials tested", *(rows[0].trials for rows in columns)],
+        ],
+    )
+    means = {split: float(np.median([row.balanced_accuracy for row in rows])) for split, rows in splits.items()}
+    honest = next(iter(splits))
+    if means.get("pieces", 0) > means[honest] + _LEAK:
+        page.text(
+            f"The median method scores {means['pieces']:.2f} on pieces and {means[honest]:.2f} with {honest} held out. "
+            "Pieces rewards telling one trial from another, which is of no use on a new trial. Do not report it as "
+            "an accuracy."
+        )
+    for split, rows in splits.items():
+        if split != "pieces" and means[split] < rows[0].chance - _LEAK:
+            page.text(
+                f"With {split} held out, most methods are below chance. That is no reversed effect: with few {split}, "
+                "leaving some out tips the rest the other way, and the figures swing widely."
+            )
+    for details in results.details:
+        if details.target == target:
+            closer_look(page, results, details)
+
+
+def _published(page: Page, results: Results) -> None:
+    rows = []
+    for method, target, data, split, value in PUBLISHED:
+        if results.rows(method=method, target=target):
+            ours = {row.split: row.balanced_accuracy for row in results.rows(method=method, target=target)}
+            held = next((name for name in SPLITS[:-1] if name in ours), None)
+            rows.append([method, target, data, split, value, ours.get(split), held, ours.get(held or "")])
+    if rows:
+        page.section("Beside the papers")
+        page.text(
+            "Peng et al. (2021) tested DW-FBCSP on DEAP by pieces. Li et al. (2018) tested GRSLR on SEED's three "
+            "classes, leaving one trial out. Both give plain accuracy, not balanced, after their own cleaning. On "
+            "other data the figures are context, not a comparison."
+        )
+        header = ["Method", "Target", "Paper's data", "Paper's split", "Paper", "Here, by that split"]
+        page.table([*header, "Held out here", "Here, held out"], rows, csv="published")
+
+
+def _method(page: Page, results: Results) -> None:
+    page.section("Method")
+    one_out = results.settings["evaluation"]["leave_one_out"]
+    page.bullets(
+        [
+            f"{counted(results.viewers, 'viewer')}, {counted(results.trials, 'trial')} and "
+            f"{counted(results.windows, 'window')} of {results.window:g} s, one every {results.stride:.3g} s. "
+            f"Features: {', '.join(results.features)}. Channels: {' '.join(results.channels)}.",
+            "There are up to five folds. Filters, scaling, DW-FBCSP's exponent and GRSLR's λ and μ are all fitted or "
+            "chosen inside each fold.",
+            "Trials are held out one at a time. The held-out class is then the rarer one in training, which pushes "
+            "weak effects below chance."
+            if one_out
+            else "A viewer's folds each hold out every class. Leaving out one trial at a time would make its class the "
+            "rarer one in training, which pushes weak effects below chance.",
+            "With viewers held out, all windows are scored together. The other splits score each viewer alone and "
+            "average, so that recognising a viewer earns nothing.",
+            "Chance and p come from labels permuted by whole trial, and p by whole stimulus when stimuli are held out. "
+            "The adjusted p allows for every method, target and held-out split here. Above chance means an adjusted p "
+            "under 0.05 and an interval clear of chance.",
+            "Intervals are over viewers, or over trials where fewer than three viewers were tested.",
+            "A model can succeed by muscle or eye activity that goes with the classes. Look at the maps.",
+        ]
+    )
+    page.table(
+        ["Target", "Split", "Method", "Balanced accuracy", "Low", "High", "Chance", "p", "Adjusted p", "Above chance"],
+        [
+            [row.target, row.split, row.method, row.balanced_accuracy, *(row.interval or (None, None))]
+            + [row.chance, row.p, row.p_adjusted, row.above_chance]
+            for row in results.accuracy
+        ],
+        csv="accuracy",
+        folded="Every accuracy, with its interval and p",
+    )
+    page.table(
+        ["Target", "Split", "Method", "Viewer", "Balanced accuracy"],
+        [[row.target, row.split, row.method, *each] for row in results.accuracy for each in row.per_viewer.items()],
+        csv="viewers",
+        folded="Every accuracy by viewer",
+    )

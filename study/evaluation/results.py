@@ -1,0 +1,74 @@
+"""What an evaluation finds. These fields are those of results.json."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Row:
+    method: str
+    target: str
+    split: str
+    balanced_accuracy: float
+    chance: float
+    interval: tuple[float, float] | None
+    interval_over: str
+    p: float | None
+    p_adjusted: float | None
+    """For all the methods, targets and held-out splits of the run. `pieces` is not tested."""
+    above_chance: bool | None
+    features: str | None
+    viewers: int
+    trials: int
+    windows: int
+    per_viewer: dict[str, float]
+    classes: tuple[str, ...]
+    confusion: np.ndarray
+    """Windows by true class, then predicted class."""
+
+
+@dataclass
+class Details:
+    """One target more closely, under the first `split` that it has of trials, viewers and stimuli."""
+
+    target: str
+    split: str
+    channel_weights: np.ndarray
+    """GRSLR's `‖B_i‖` as a share of their sum, averaged over the folds."""
+    band_power: dict[str, np.ndarray]
+    """`(channels, bands)` by class."""
+    weighting: list[dict[str, Any]] = field(default_factory=list)
+    bands: list[dict[str, Any]] = field(default_factory=list)
+    sweep: list[dict[str, Any]] = field(default_factory=list)
+
+
+@dataclass
+class Results:
+    study: str
+    simulated: bool
+    viewers: int
+    trials: int
+    windows: int
+    window: float
+    stride: float
+    channels: tuple[str, ...]
+    bands: list[str]
+    band_power_unit: str
+    features: list[str]
+    settings: dict[str, Any]
+    finding: list[str] = field(default_factory=list)
+    accuracy: list[Row] = field(default_factory=list)
+    details: list[Details] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    """What changes the meaning of a held-out figure."""
+    skipped: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def targets(self) -> list[str]:
+        return list(dict.fromkeys(row.target for row in self.accuracy))
+
+    def rows(self, **wanted: str) -> list[Row]:
+        return [row for row in self.accuracy if all(getattr(row, key) == value for key, value in wanted.items())]

@@ -1,0 +1,123 @@
+"""One split's predictions as accuracies, and the closer look at a target."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...models.validation import Scorer, balanced_accuracy, classes_held
+from .methods import UNWEIGHTED, Outcome
+from .results import Details, Row
+from .samples import Samples, Target
+from .splits import Split
+
+ALPHA = 0.05
+_DECIBELS = 20 / np.log(10)  # per unit of differential entropy
+
+
+def scored_windows(samples: Samples, split: Split) -> tuple[np.ndarray, np.ndarray]:
+    """The tested rows, fold by fold, and which of them count. Scored alone, a viewer needs two classes."""
+    rows = np.concatenate([fold.test for fold in split.folds])
+    viewers = samples.column("viewer")[rows]
+    mixed = np.unique(viewers)[classes_held(viewers, split.target.codes[rows]).sum(axis=1) > 1]
+    return rows, np.isin(viewers, mixed) | (split.name == "viewers")
+
+
+class Tested:
+    """A split with the outcome of each of its folds."""
+
+    def __init__(self, samples: Samples, split: Split, outcomes: Sequence[Outcome]) -> None:
+        self._samples, self._split, self._outcomes = samples, split, outcomes
+        rows, self._counted = scored_windows(samples, split)
+        self._rows = rows = rows[self._counted]
+        self._truth, self._viewers = split.target.codes[rows], samples.column("viewer")[rows]
+        self._over = "viewers" if len(set(self._viewers)) >= 3 else "trials"
+        self._scorer = Scorer(
+            self._truth,
+            split.trials[rows],
+            self._viewers if self._over == "viewers" else split.trials[rows],
+            None if split.name == "viewers" else self._viewers,
+            samples.column("stimulus")[rows] if split.name == "stimuli" else None,
+        )
+
+    def rows(self, tests: int) -> list[Row]:
+        """`tests` is the number of held-out splits, over all targets, that had a try at beating chance."""
+        split, predictions = self._split, self._joined("methods")
+        size, held_out, rows = len(split.target.classes), split.name != "pieces", []
+        viewers = {str(name): self._viewers == name for name in np.unique(self._viewers)}
+        mixed = {name: own for name, own in viewers.items() if np.ptp(self._truth[own])}
+        accuracies = self._scorer.accuracies(list(predictions.values()))
+        for ((method, family), predicted), found in zip(predictions.items(), accuracies, strict=True):
+            adjusted = min(1.0, found.p_among * tests)
+            clear = adjusted < ALPHA and found.interval is not None and found.interval[0] > found.chance
+            rows.append(
+                Row(
+                    method,
+                    split.target.name,
+                    split.name,
+                    found.value,
+                    found.chance,
+                    found.interval,
+                    self._over,
+                    p=found.p if held_out else None,
+                    p_adjusted=adjusted if held_out else None,
+                    above_chance=clear if held_out else None,
+                    features=family,
+                    viewers=len(viewers),
+                    trials=len(set(self._samples.trial[self._rows])),
+                    windows=len(self._rows),
+                    per_viewer={
+                        name: balanced_accuracy(self._truth[own], predicted[own]) for name, own in mixed.items()
+                    },
+                    classes=split.target.classes,
+                    confusion=np.bincount(self._truth * size + predicted, minlength=size**2).reshape(size, size),
+                )
+            )
+        return rows
+
+    def details(self, rows: Sequence[Row]) -> Details:
+        samples, target, names = self._samples, self._split.target, self._samples.band_names
+        norms = np.array([outcome.channel_norms for outcome in self._outcomes])
+        weights = (norms / np.maximum(norms.sum(axis=1, keepdims=True), 1e-300)).mean(axis=0)
+        out = Details(target.name, self._split.name, weights, _band_power(samples, target))
+        out.weighting = _weighting(samples, target, rows)
+        out.sweep = [
+            {"lambda": graph, "mu": sparsity, "balanced_accuracy": self._scorer.value(predicted)}
+            for (graph, sparsity), predicted in self._joined("sweep").items()
+        ]
+        if bands := self._joined("bands"):
+            out.bands = [
+                {"bands": names[low : high + 1], "balanced_accuracy": found.value, "interval": found.interval}
+                for (low, high), found in zip(bands, self._scorer.accuracies(list(bands.values())), strict=True)
+            ]
+        return out
+
+    def _joined(self, part: str) -> dict[Any, np.ndarray]:
+        parts = [getattr(outcome, part) for outcome in self._outcomes]
+        return {key: np.concatenate([each[key] for each in parts])[self._counted] for key in parts[0]}
+
+
+def _band_power(samples: Samples, target: Target) -> dict[str, np.ndarray]:
+    """Means of viewers' means. Viewers who have every class are compared with themselves, if there are any."""
+    viewers, entropy, used = samples.column("viewer"), samples.features["de"], target.codes >= 0
+    names, held = np.unique(viewers[used]), classes_held(viewers[used], target.codes[used])
+    chosen = held & held.all(axis=1, keepdims=True) if held.all(axis=1).any() else held
+    power = {}
+    for code, name in enumerate(target.classes):
+        means = [entropy[(viewers == each) & (target.codes == code)].mean(axis=0) for each in names[chosen[:, code]]]
+        mean = np.mean(means, axis=0, dtype=float)
+        power[name] = mean if samples.released else mean * _DECIBELS - 10 * np.log10(2 * np.pi * np.e)
+    return power
+
+
+def _weighting(samples: Samples, target: Target, rows: Sequence[Row]) -> list[dict[str, Any]]:
+    """Each viewer's gain from the distance weights, beside the spread of their ratings."""
+    scores = {row.method: row.per_viewer for row in rows}
+    if "DW-FBCSP" not in scores or target.ratings is None or len(set(target.ratings[target.codes >= 0])) < 3:
+        return []
+    first = np.unique(samples.trial, return_index=True)[1]
+    viewers, ratings = samples.column("viewer")[first], target.ratings[first]
+    return [
+        {"viewer": name, "spread": float(np.nanstd(ratings[viewers == name])), "gain": value - scores[UNWEIGHTED][name]}
+        for name, value in scores["DW-FBCSP"].items()
+    ]

@@ -1,0 +1,54 @@
+"""The windows of one fold, ready to send to a worker."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...models.csp import WindowSummaries
+from .samples import Samples
+from .splits import Split
+
+
+@dataclass(frozen=True)
+class Task:
+    """Pairs hold the training windows, then the test windows. The answers for the test windows are not here."""
+
+    labels: np.ndarray
+    ratings: np.ndarray | None
+    groups: np.ndarray
+    features: dict[str, tuple[np.ndarray, np.ndarray]]
+    summaries: tuple[WindowSummaries, WindowSummaries] | None
+    asymmetry: tuple[np.ndarray, np.ndarray] | None
+    detailed: bool
+    """Whether to work out the band tables and the sweep."""
+
+
+class Tasks(Sequence[Task]):
+    """Each fold's windows are copied only when it is its turn: together they are many times the study."""
+
+    def __init__(self, samples: Samples, splits: Sequence[Split], detailed: Sequence[Split]) -> None:
+        self._samples, self._asymmetry = samples, samples.asymmetry()
+        self._folds = [
+            (split.target, fold, any(split is each for each in detailed)) for split in splits for fold in split.folds
+        ]
+
+    def __len__(self) -> int:
+        return len(self._folds)
+
+    def __getitem__(self, index: Any) -> Any:
+        target, fold, detailed = self._folds[index]
+
+        def pair(windows: Any) -> Any:
+            return None if windows is None else (windows[fold.train], windows[fold.test])
+
+        return Task(
+            target.codes[fold.train],
+            None if target.ratings is None else target.ratings[fold.train],
+            fold.groups,
+            {family: pair(features) for family, features in self._samples.features.items()},
+            None if target.ratings is None else pair(self._samples.summaries),
+            pair(self._asymmetry),
+            detailed,
+        )
