@@ -37,7 +37,7 @@ function showSeats(seated) {
 }
 
 function draw() {
-  if (!byId("stage").hidden) return;
+  if (!byId("stage").hidden) return link.problem && run.abort(new Error(link.problem));
   const blocked = obstacle(link, control, audience);
   const [status] = control?.ok ? [statuses()[0] ?? control] : [...audience.viewers.values()].map((each) => each.status);
   if (control?.ok || !fields().length) showSeats(control?.viewers ?? [""]);

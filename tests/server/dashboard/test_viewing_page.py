@@ -1,0 +1,168 @@
+"""Real Chromium against a real `frisson serve`, which a simulated viewer feeds over LSL."""
+
+import csv
+import re
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+import pyxdf
+from browsing import dashboard, headset, video, watching
+from playwright.sync_api import expect
+from running import free_port, messages, started, wait_for
+
+expect.set_options(timeout=60_000)
+ODD = "<img src=x onerror=alert(1)> 2"
+
+
+@contextmanager
+def lab(*arguments, token=()):
+    publish, control = free_port(), free_port()
+    with (
+        started("serve", "--local", "--publish", publish, "--control", control, *token, *arguments) as service,
+        dashboard("--connect", publish, "--control", control, *token) as (_, url),
+    ):
+        yield service, url
+
+
+def choose(page, files):
+    page.set_input_files("#files", [{"name": name, "mimeType": "video/webm", "buffer": files[name]} for name in files])
+
+
+def position(page):
+    return page.evaluate("document.getElementById('video').currentTime")
+
+
+def test_playing_pausing_seeking_and_rating_leave_the_right_markers_and_study_rows(page, tmp_path):
+    with lab("--folder", tmp_path, "--out", tmp_path / "run.jsonl") as (service, url), headset():
+        markers = watching(page)
+        page.goto(f"{url}viewing")
+        page.get_by_label("Viewer id").fill("../<b>ann")
+        choose(page, {"sea 1.webm": video(page, 3), f"{ODD}.webm": video(page, 10), "notes.webm": b"not a video"})
+        expect(page.locator("#refused")).to_contain_text("cannot play notes.webm")
+        expect(page.locator("#clips b")).to_have_text([ODD, "sea 1"])
+        expect(page.locator("#concerns")).to_contain_text("Ready")
+        page.click("#start")
+
+        wait_for(lambda: position(page) > 1)
+        assert page.evaluate("document.fullscreenElement.id") == "stage"
+        page.keyboard.press("Space")
+        expect(page.locator("#controls")).to_be_visible()
+        paused = position(page)
+        page.keyboard.press("ArrowRight")
+        page.keyboard.press("Space")
+        expect(page.locator("#rating")).to_be_visible()
+        for key in ("1", "Backspace", "8", "3", "Enter"):
+            page.keyboard.press(key)
+        expect(page.locator("#rating")).to_be_hidden()
+        page.locator("#valence").get_by_label("2").click()
+        page.locator("#arousal").get_by_label("7").click()
+        page.click("#continue")
+        expect(page.locator("#outcome")).to_contain_text("Finished: 2 videos")
+        expect(page.locator("#clips")).to_contain_text("Valence 8, arousal 3")
+
+        page.click("#calibrate")
+        expect(page.locator("#calibration")).to_contain_text(re.compile("Calibrat.* for ../<b>ann|too few"))
+        service.terminate()
+        service.wait(60)
+
+    # A busy computer drops frames, which the page reports as further pauses and seeks.
+    actions = " ".join(text.split()[0] for _, text in markers)
+    assert re.fullmatch(r"start .*pause seek resume .*end start .*end", actions)
+    assert {text.split(" ", 1)[1] for _, text in markers if not text.startswith("seek")} == {ODD, "sea 1"}
+    assert any(paused + 4.9 < float(text.split()[-1]) < paused + 5.7 for _, text in markers if text.startswith("seek"))
+    starts, ends = ([t for t, text in markers if text.startswith(action)] for action in ("start", "end"))
+    assert ends[1] - starts[1] > 2.9
+
+    with open(tmp_path / "study.csv", encoding="utf-8-sig") as table:
+        rows = list(csv.DictReader(table))
+    assert [(row["viewer"], row["stimulus"], float(row["valence"]), float(row["arousal"])) for row in rows] == [
+        ("../<b>ann", ODD, 8, 3),
+        ("../<b>ann", "sea 1", 2, 7),
+    ]
+    (eeg,) = pyxdf.load_xdf(tmp_path / rows[0]["file"], select_streams=[{"type": "EEG"}])[0]
+    for row, start, end in zip(rows, starts, ends, strict=True):
+        assert float(row["onset"]) == pytest.approx(start - eeg["time_stamps"][0], abs=0.02)
+        assert float(row["duration"]) == pytest.approx(end - start, abs=0.02)
+    scored = messages((tmp_path / "run.jsonl").read_text(encoding="utf-8"), "congruency")
+    places = [each["position"] for each in scored if each["stimulus"] == ODD]
+    assert max(places) == pytest.approx(10, abs=0.4)
+    assert not any(paused + 0.5 < place < paused + 4.5 for place in places)
+
+
+def test_it_warns_before_a_viewing_that_would_be_lost_and_stops_when_the_service_does(page):
+    with lab("--set", "service.wait=600") as (service, url):
+        markers = watching(page)
+        page.goto(f"{url}viewing")
+        choose(page, {"sea.webm": video(page, 20)})
+        page.click("#start")
+        expect(page.locator("#warnings")).to_contain_text("Nothing is being recorded")
+        expect(page.locator("#warnings")).to_contain_text("There is no EEG")
+        page.keyboard.press("Enter")
+        expect(page.locator("#warning")).to_be_hidden()
+        assert page.locator("#stage").is_hidden()
+
+        page.click("#start")
+        page.get_by_text("Show it anyway").click()
+        wait_for(lambda: position(page) > 0.3)
+        page.keyboard.press("Escape")
+        page.click("#stop")
+        expect(page.locator("#outcome")).to_have_text("Stopped.")
+        assert [text for _, text in (markers[0], *markers[-2:])] == ["start sea", "pause sea", "end sea"]
+
+        page.click("#start")
+        page.get_by_text("Show it anyway").click()
+        wait_for(lambda: position(page) > 0.3)
+        service.kill()
+        expect(page.locator("#outcome")).to_contain_text("Stopped. The service has stopped")
+        expect(page.locator("#start")).to_be_disabled()
+
+
+def test_the_browser_example_follows_arousal_and_marks_a_stimulus_from_a_file_with_the_token(page):
+    example = (Path(__file__).resolve().parents[3] / "examples" / "browser.html").as_uri()
+    with lab(token=("--token", "secret")) as (_, url), headset():
+        page.goto(f"{example}#host={urlsplit(url).netloc}")
+        expect(page.locator("#score")).to_contain_text("no connection")
+        page.goto(f"{example}?#host={urlsplit(url).netloc}&token=secret")
+        expect(page.locator("#score")).to_have_text(re.compile(r"Arousal [01]\.\d\d"))
+        page.get_by_text("Start the stimulus").click()
+        page.get_by_text("End the stimulus").click(delay=500)
+        expect(page.locator("#result")).to_have_text(re.compile(r"Mean arousal during disc: [01]\.\d\d"))
+
+        page.goto(url)
+        page.get_by_text("Show videos").click()
+        expect(page.locator("#concerns")).to_contain_text("Nothing is being recorded")
+
+
+def cues(page, steps):
+    """The markers for a scripted series of calls, from the page's own module."""
+    script = """async (steps) => {
+      const { Cues } = await import("/cues.js"), sent = [];
+      const cues = new Cues("a", (text, t) => sent.push([text, +t.toFixed(3)]));
+      for (const [call, ...values] of steps) cues[call](...values);
+      return sent;
+    }"""
+    return [tuple(each) for each in page.evaluate(script, steps)]
+
+
+def frames(t, first, last):
+    """At 25 frames a second, with frame `first` on the screen at `t`."""
+    return [["frame", t + (index - first) / 25, index / 25] for index in range(first, last)]
+
+
+def test_stalls_count_as_pauses_and_only_lasting_drift_is_corrected(page):
+    start, pause = ("start a", 100), ("pause a", 101)
+    with dashboard("--connect", free_port()) as (_, url):
+        page.goto(url)
+        assert cues(page, [*frames(100.04, 1, 50), ["end", 102.3, 2]]) == [start, ("end a", 102)]
+        announced = [*frames(100, 0, 25), ["halt"], *frames(103.04, 26, 50), ["end", 104, 2]]
+        assert cues(page, announced) == [start, pause, ("resume a", 103), ("end a", 104)]
+        silent = [*frames(100, 0, 25), *frames(103, 25, 50)]
+        assert cues(page, silent) == [start, pause, ("resume a", 103)]
+        back = [*frames(100, 0, 25), ["halt"], *frames(101.2, 5, 9)]
+        assert cues(page, back) == [start, pause, ("seek a 0.200", 101.2), ("resume a", 101.2)]
+        assert cues(page, [*frames(100, 0, 25), ["frame", 101.035, 1], *frames(101.04, 26, 50)]) == [start]
+        assert cues(page, [*frames(100, 0, 25), *frames(101.06, 25, 50)]) == [start, ("seek a 1.120", 101.18)]
+        still = [["frame", 100, 0], ["frame", 105, 5], ["halt", 7]]
+        assert cues(page, still) == [start, ("pause a", 107)]

@@ -1,0 +1,103 @@
+"""Real Chromium, a dashboard to point it at, and videos whose frames show their own numbers."""
+
+import base64
+import json
+import shutil
+import struct
+import threading
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+from running import started
+
+CHROMIUM = shutil.which("chromium")
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+FPS, BITS, WIDTH, HEIGHT = 30, 10, 320, 180
+
+_ENCODE = """async ([count, fps, bits, width, height]) => {
+  const canvas = new OffscreenCanvas(width, height), pen = canvas.getContext("2d"), frames = [];
+  const output = (chunk) => {
+    const bytes = new Uint8Array(chunk.byteLength);
+    chunk.copyTo(bytes);
+    frames.push(btoa(String.fromCharCode(...bytes)));
+  };
+  const encoder = new VideoEncoder({ output, error: console.error });
+  encoder.configure({ codec: "vp8", width, height, framerate: fps });
+  for (let index = 0; index < count; index++) {
+    for (let bit = 0; bit < bits; bit++) {
+      pen.fillStyle = (index + 1) >> bit & 1 ? "white" : "black";
+      pen.fillRect(bit * width / bits, 0, width / bits, height);
+    }
+    const frame = new VideoFrame(canvas, { timestamp: index * 1e6 / fps });
+    encoder.encode(frame, { keyFrame: index % fps === 0 });
+    frame.close();
+  }
+  await encoder.flush();
+  return frames;
+}"""
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS) as browser:
+        yield browser
+
+
+@contextmanager
+def dashboard(*arguments, listen="127.0.0.1:0", **options):
+    """`frisson dashboard` on a free port: its process and its URL."""
+    with started("dashboard", "--listen", listen, *arguments, **options) as process:
+        line = process.stderr.readline()
+        assert line.startswith("Dashboard: "), line
+        yield process, line.split()[1]
+
+
+@contextmanager
+def headset(seconds=120):
+    """A simulated viewer's EEG over LSL."""
+    from frisson.streamer.lsl.player import play
+    from frisson.streamer.simulator import Viewer, simulate
+
+    viewing, stop = simulate(Viewer(1), (), lead=seconds, gaze_rate=None), threading.Event()
+    thread = threading.Thread(target=play, args=(viewing.recording(),), kwargs={"stop": stop, "linger": 0})
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+
+
+def watching(page):
+    """A list that fills with the page's markers, each as its time and text."""
+    markers = []
+
+    def sent(text):
+        if (request := json.loads(text))["command"] == "marker":
+            markers.append((request["t"], request["text"]))
+
+    page.on("websocket", lambda socket: socket.on("framesent", sent))
+    return markers
+
+
+def video(page, seconds):
+    """A WebM file, encoded by a page on loopback. Frame `i` shows `i + 1` in binary stripes, lowest bit leftmost."""
+    frames = page.evaluate(_ENCODE, [round(seconds * FPS), FPS, BITS, WIDTH, HEIGHT])
+    assert len(frames) == round(seconds * FPS)
+    picture = _element("E0", _element("B0", WIDTH), _element("BA", HEIGHT))
+    track = _element("AE", _element("D7", 1), _element("73C5", 1), _element("83", 1), _element("86", b"V_VP8"), picture)
+    info = _element("1549A966", _element("2AD7B1", 1_000_000), _element("4489", struct.pack(">d", 1000 * seconds)))
+    clusters = []
+    for first in range(0, len(frames), FPS):
+        blocks = [
+            _element("A3", struct.pack(">BhB", 0x81, round(1000 * i / FPS), 0 if i else 0x80), base64.b64decode(frame))
+            for i, frame in enumerate(frames[first : first + FPS])
+        ]
+        clusters.append(_element("1F43B675", _element("E7", 1000 * first // FPS), *blocks))
+    header = _element("1A45DFA3", _element("4282", b"webm"), _element("4287", 2), _element("4285", 2))
+    return header + _element("18538067", info, _element("1654AE6B", track), *clusters)
+
+
+def _element(tag, *parts):
+    body = b"".join(part.to_bytes(4) if isinstance(part, int) else part for part in parts)
+    return bytes.fromhex(tag) + (1 << 56 | len(body)).to_bytes(8) + body
