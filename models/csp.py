@@ -12,7 +12,7 @@ CLIP = 5.0
 
 STATISTICS = ("energy", "mean", "standard deviation", "first difference", "lag-2 difference")
 
-_LEAST_SHARE = 1e-12
+LEAST_SHARE = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ def csp_features(covariances: np.ndarray, filters: np.ndarray) -> np.ndarray:
     """
     variances = np.maximum(np.einsum("...bck,bck->...bk", covariances @ filters, filters), np.finfo(float).tiny)
     shares = variances / variances.sum(axis=-1, keepdims=True)
-    return np.log(np.maximum(shares, _LEAST_SHARE)).reshape(*shares.shape[:-2], shares.shape[-2] * shares.shape[-1])
+    return np.log(np.maximum(shares, LEAST_SHARE)).reshape(*shares.shape[:-2], shares.shape[-2] * shares.shape[-1])
 
 
 def weighted_csp(

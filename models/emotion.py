@@ -11,22 +11,10 @@ from ..streamer.montage import Montage
 from ..streamer.ring import Hop
 from .archive import Model
 from .card import CspPart, GrslrPart
-from .csp import CLIP, csp_features
+from .heads import Linear, LogOdds
 from .windows import CspWindow, FeatureWindow
 
 NO_BASELINE = "this model needs the viewer's baseline; send the `baseline` command while they rest"
-
-
-def linear(features: np.ndarray, arrays: dict[str, np.ndarray]) -> np.ndarray:
-    """A part's outputs. Features are clipped, so that one far outside the training data cannot decide alone."""
-    standard = (features - arrays["mean"]) / arrays["scale"]
-    return np.minimum(np.maximum(standard, -CLIP), CLIP) @ arrays["weights"] + arrays["intercept"]
-
-
-def log_odds(covariances: np.ndarray, statistics: np.ndarray, arrays: dict[str, np.ndarray]) -> np.ndarray:
-    """DW-FBCSP's log-odds of "high", for one window or many."""
-    flat = statistics.reshape(*statistics.shape[:-2], -1)
-    return linear(np.concatenate([csp_features(covariances, arrays["filters"]), flat], axis=-1), arrays)[..., 0]
 
 
 @dataclass(slots=True)
@@ -68,12 +56,12 @@ class _Csp:
         self.montage = Montage(names, part.channels)
         self.seconds = settings.emotion.window or part.window
         self.window = CspWindow(self.montage, part.bands, self.seconds, settings)
-        self._targets = {target: model.part(f"dwfbcsp/{target}") for target in part.powers}
+        self._targets = tuple(part.powers)
+        self._odds = LogOdds([model.part(f"dwfbcsp/{target}") for target in self._targets])
 
     def score(self, t: float, scores: Scores) -> str | None:
-        summary = self.window.summary()
-        for target, arrays in self._targets.items():
-            scores.scales[target] = 0.5 + 0.5 * math.tanh(float(log_odds(*summary, arrays)) / 2)
+        for target, odds in zip(self._targets, self._odds(*self.window.summary()).tolist(), strict=True):
+            scores.scales[target] = 0.5 + 0.5 * math.tanh(odds / 2)
 
 
 class _Grslr:
@@ -83,7 +71,7 @@ class _Grslr:
         self.montage = Montage(names, part.channels)
         self.seconds = settings.emotion.window or part.window
         self.window = FeatureWindow(self.montage, part.family, part.bands, self.seconds, settings)
-        self._classes, self._arrays = part.classes, model.part("grslr")
+        self._classes, self._linear = part.classes, Linear(model.part("grslr"))
         self._baseline = baseline if part.baseline else None
 
     def score(self, t: float, scores: Scores) -> str | None:
@@ -93,7 +81,7 @@ class _Grslr:
             if self._baseline.features is None:
                 return self._baseline.reason
             features = features - self._baseline.features
-        scores.classes = dict(zip(self._classes, linear(features, self._arrays).tolist(), strict=True))
+        scores.classes = dict(zip(self._classes, self._linear(features).tolist(), strict=True))
 
 
 class EmotionScorer:
@@ -113,3 +101,8 @@ class EmotionScorer:
             reason = part.window.reason or part.score(hop.t, scores)
             scores.reason = scores.reason or reason
         return scores
+
+    def prepare(self) -> None:
+        """Once a hop's scores are out, do the part of the next hop's work that need not wait for its samples."""
+        for part in self.parts.values():
+            part.window.mean.prepare()

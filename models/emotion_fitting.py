@@ -11,16 +11,15 @@ from ..config.training import TrainingSettings
 from .card import CspPart, GrslrPart, HeldOut
 from .csp import WindowSummaries
 from .draft import Draft
-from .emotion import linear, log_odds
 from .extraction import Extract, Plan
 from .grslr import GRSLR
+from .heads import Arrays, Linear, LogOdds
 from .trials import Trial
 from .tuning import tuned_dwfbcsp, tuned_grslr
 from .validation import accuracy, group_folds
 
 OUTER_FOLDS = 5
 BASELINE = "baseline"
-Arrays = dict[str, np.ndarray]
 
 
 class Windows:
@@ -96,13 +95,13 @@ def _fit_scale(
         return arrays | {"weights": model.coef_[:, None], "intercept": np.array([model.intercept_])}, model.power
 
     def predict(held: np.ndarray) -> np.ndarray:
-        return log_odds(summaries.covariances[held], summaries.statistics[held], fit(~held)[0])
+        return LogOdds([fit(~held)[0]])(summaries.covariances[held], summaries.statistics[held])[:, 0]
 
     arrays, power = fit(slice(None))
     odds = windows.held_out(high, predict)
     if odds is None:
         draft.notes.append(windows.untested(f"DW-FBCSP's {target}"))
-        confidence = _LEAST_SPREAD / log_odds(summaries.covariances, summaries.statistics, arrays).std()
+        confidence = _LEAST_SPREAD / LogOdds([arrays])(summaries.covariances, summaries.statistics).std()
     else:
         draft.held_out.append(windows.figure("DW-FBCSP", target, high, odds > 0))
         confidence = _confidence(odds, high)
@@ -163,7 +162,7 @@ def fit_grslr(draft: Draft, extracts: Sequence[Extract], plan: Plan, settings: T
 
     def predict(held: np.ndarray) -> np.ndarray:
         model = tuned_grslr(features[~held], labels[~held], windows.groups[~held])
-        return model.classes_[linear(features[held].reshape(held.sum(), -1), grslr_arrays(model)).argmax(axis=1)]
+        return model.classes_[Linear(grslr_arrays(model))(features[held].reshape(held.sum(), -1)).argmax(axis=1)]
 
     if (predicted := windows.held_out(labels, predict)) is None:
         draft.notes.append(windows.untested("GRSLR"))

@@ -25,10 +25,11 @@ class CspWindow:
         self._signal = BandSignal(montage, [*bands, BROAD], settings)
         self._shape = (len(bands), channels, channels)
         self._split = len(bands) * channels**2
-        self._window = Window(seconds, (self._split + 4 * channels,), settings)
+        self.mean = Window(seconds, (self._split + 4 * channels,), settings)
         self._recent = np.zeros((samples + 2, channels))
         now, one, two = (np.eye(samples, samples + 2, 2 - lag) for lag in range(3))
         self._terms = np.stack([now, now, now - one, now - two])
+        self._statistics = self._split + channels * np.array([0, 1, 0, 2, 3]) + np.arange(channels)[:, None]
         self._averaging = np.full(samples, 1 / samples)
 
     def update(self, hop: Hop) -> None:
@@ -41,18 +42,19 @@ class CspWindow:
             value = np.empty(self._split + terms[:, 0].size)
             covariances(bands[:-1], value[: self._split].reshape(self._shape))
             np.matmul(self._averaging, terms, out=value[self._split :].reshape(4, -1))
-        self._window.add(hop, value)
+        self.mean.take(hop, value)
 
     @property
     def reason(self) -> str | None:
-        return self._signal.reason or self._window.reason
+        return self._signal.reason or self.mean.reason
 
     def summary(self) -> tuple[np.ndarray, np.ndarray]:
         """Covariances `(bands, channels, channels)` and statistics `(channels, 5)`."""
-        mean = self._window.mean()
-        statistics = mean[self._split :].reshape(4, -1)[[0, 1, 0, 2, 3]]
-        statistics[2] = np.sqrt(np.abs(statistics[0] - statistics[1] ** 2))
-        return mean[: self._split].reshape(self._shape), statistics.T
+        mean = self.mean.value()
+        statistics = mean.take(self._statistics)
+        energy, level, spread = statistics.T[:3]
+        np.sqrt(np.abs(energy - level * level), out=spread)
+        return mean[: self._split].reshape(self._shape), statistics
 
 
 class FeatureWindow:
@@ -70,16 +72,16 @@ class FeatureWindow:
         self._widths = np.array([high - low for low, high in bands])
         shape = (montage.size, feature_count(family, len(bands), self._rate))
         # A blink spoils every second that it touches, so fewer clean ones are asked for.
-        self._window = Window(seconds, shape, settings, leniency=1.0 if self._banded else 0.4)
+        self.mean = Window(seconds, shape, settings, leniency=1.0 if self._banded else 0.4)
         self._second, self._clean = np.zeros((montage.size, self._rate)), 0
 
     def update(self, hop: Hop) -> None:
         bands = self._signal(hop)
         if bands is None:
             self._clean = 0
-            self._window.add(hop, None)
+            self.mean.take(hop, None)
         else:
-            self._window.add(hop, powers(bands) if self._banded else self._of_last_second(bands[0]))
+            self.mean.take(hop, powers(bands) if self._banded else self._of_last_second(bands[0]))
 
     def _of_last_second(self, signal: np.ndarray) -> np.ndarray | None:
         self._second = np.hstack([self._second[:, len(signal) :], signal.T])
@@ -88,10 +90,10 @@ class FeatureWindow:
 
     @property
     def reason(self) -> str | None:
-        return self._signal.reason or self._window.reason
+        return self._signal.reason or self.mean.reason
 
     def features(self) -> np.ndarray:
-        mean = self._window.mean()
+        mean = self.mean.value()
         if self._family == "de":
             return 0.5 * np.log(2 * np.pi * np.e * mean + TINY)
         if self._family == "share":
@@ -101,7 +103,8 @@ class FeatureWindow:
 
 def log_shares(power: np.ndarray) -> np.ndarray:
     """Each band's share of the last axis's power, which does not depend on a headset's gain."""
-    return np.log((power + TINY) / (power + TINY).sum(axis=-1, keepdims=True))
+    power = power + TINY
+    return np.log(power / np.add.reduce(power, axis=-1, keepdims=True))
 
 
 def feature_count(family: str, bands: int, rate: int) -> int:

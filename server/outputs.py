@@ -56,6 +56,9 @@ class RunLog:
             raise FrissonError(f"Cannot write {path}: {error.strerror}. Choose another --out.") from None
 
     def send(self, message: Message, body: bytes) -> None:
+        self.write(body)
+
+    def write(self, body: bytes) -> None:
         try:
             self._file.write(body + b"\n")
             if self._live:

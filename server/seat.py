@@ -13,6 +13,7 @@ from ..models.emotion import Baseline, EmotionScorer, Scores
 from ..models.group import Group
 from ..models.isc import ScaledSignal, by_place, reference_for
 from ..models.ncc import NccScorer
+from ..models.stand_in import STAND_IN, stand_in_filters
 from ..streamer.epochs import Epoch, EpochCutter, MeanResponse
 from ..streamer.fixations import Fixation as Detected
 from ..streamer.frontend import WARMING, FrontEnd, hops_in
@@ -23,6 +24,7 @@ from .programme import Programme
 from .viewing import Scored, Viewing
 
 NO_FILTERS = "the model has no ISC part"
+CHANGED = "the ISC filters were changed during this stimulus"
 
 
 @dataclass(frozen=True)
@@ -58,12 +60,14 @@ class Seat:
         self.index, self.viewer, self._shared = index, viewer, shared
         self.front: FrontEnd | None = None
         self.baseline, self.latest = Baseline(), Scores(reason=WARMING)
-        self.programme = Programme(shared.settings, self._begin, self._ended)
+        self.programme = Programme(shared.settings, self.begin, self._ended)
         self._cutter = EpochCutter(shared.settings.frontend.rate)
         self._waiting: deque[Scored] = deque()
         self._names: tuple[str, ...] = ()
         self._isc: ScaledSignal | None = None
         self._native: ScaledSignal | None = None
+        self._trained: ScaledSignal | None = None
+        self._model, self._standing_in, self._group_filters = shared.model, False, np.zeros(0)
         self._hops = 0
 
     def connect(self, front: FrontEnd) -> None:
@@ -105,17 +109,44 @@ class Seat:
             self._ncc = NccScorer(self._shared.model, self._names, self.viewer, self._shared.settings)
 
     def load_isc(self) -> None:
-        part, self._isc = self._shared.isc.card.isc, None
-        if part and self._names:
-            montage = Montage(self._names, part.channels)
+        part, group, self._isc = self._shared.isc.card.isc, self._shared.group, None
+        if not self._names:
+            return
+        montage = Montage(self._names, part.channels if part else self._names)
+        if group and montage.problem and group.filters is not None:
+            group.stand_in()
+        if group and group.filters is None:
+            self._isc = ScaledSignal(Montage(self._names, self._names), ISC_BAND, self._shared.settings)
+            self._group_filters = group.sized(stand_in_filters(self._names))
+            if self.index == 0:
+                self._shared.on_note(f"Group ISC uses {STAND_IN}: the model has none that suit every headset.")
+        elif part:
             self._isc = ScaledSignal(montage, part.band, self._shared.settings)
-            if part.cohorts or self._shared.group:
+            if group and group.filters is not None:
+                self._group_filters = group.sized(group.filters)
+            if part.cohorts or group:
                 self._explain("ISC", montage)
+        self._standing_in = bool(group and group.filters is None)
+        self._load_trained()
+
+    def _load_trained(self) -> None:
+        """Beside a cohort folder, the model's own references still serve, each with the filters that made it."""
+        shared, before = self._shared, self._model
+        self._model, part = shared.model, shared.model.card.isc
+        if before is not shared.model and not before.same(shared.model, "isc"):
+            if (viewing := self.programme.current) and viewing.trained:
+                viewing.lose_reference(CHANGED)
+            for scored in (*self.programme.recent, *self._waiting):
+                scored.trained = (None, WARMING)
+        self._trained = None
+        if part and part.cohorts and shared.isc is not shared.model and not shared.group:
+            montage = Montage(self._names, part.channels)
+            self._trained = None if montage.problem else ScaledSignal(montage, part.band, shared.settings)
 
     def change_isc(self) -> None:
         """The filters have changed, so signal that was scaled for the old ones is of no more use."""
         if viewing := self.programme.current:
-            viewing.lose_reference("the ISC filters were changed during this stimulus")
+            viewing.lose_reference(CHANGED)
         for scored in (*self.programme.recent, *self._waiting):
             scored.signal, scored.group = None, None
         self.load_isc()
@@ -133,11 +164,20 @@ class Seat:
             scores=scores.classes,
             reason=scores.reason,
         )
+        group = self._shared.group
+        if group and group.filters is None and not self._standing_in:
+            self.load_isc()
+        if self._model is not self._shared.model:
+            self._load_trained()
+        self._emotion.prepare()
         signal = self._isc(hop) if self._isc else None
+        if group:
+            signal = None if signal is None else signal @ self._group_filters
+            group.add(self.index, hop, signal)
         reason = self._isc.reason if self._isc else NO_FILTERS
-        self._waiting.append(Scored(hop, scores, signal, reason, self._native(hop) if self._native else None))
-        if self._shared.group:
-            self._shared.group.add(self.index, hop, signal)
+        self._waiting.append(scored := Scored(hop, scores, signal, reason, self._native(hop) if self._native else None))
+        if self._trained:
+            scored.trained = self._trained(hop), self._trained.reason
         yield from self.release()
         yield from self._epochs()
 
@@ -197,11 +237,16 @@ class Seat:
             reason=score.reason,
         )
 
-    def _begin(self, viewing: Viewing) -> Stimulus:
+    def begin(self, viewing: Viewing) -> Stimulus:
+        """Give a viewing its reference: the group, or else the larger of the folder's cohort and the model's."""
         shared = self._shared
         if shared.group:
             return viewing.begin(shared.group, {})
         reference = reference_for(shared.isc, viewing.stimulus, viewing.viewer, shared.settings)
+        if self._trained and (part := shared.model.card.isc):
+            trained = reference_for(shared.model, viewing.stimulus, viewing.viewer, shared.settings)
+            if not isinstance(trained, str) and (isinstance(reference, str) or trained.cohort >= reference.cohort):
+                return viewing.begin(trained, part.ratings, trained=True)
         return viewing.begin(reference, shared.isc.card.isc.ratings if shared.isc.card.isc else {})
 
     def _ended(self, viewing: Viewing) -> None:

@@ -41,27 +41,24 @@ class BandSignal:
         return None if hop.reason or hop.blink else bands
 
 
-class Window:
+class Window(CleanMean):
     """The mean of a per-hop value over a window, and whether there are grounds to score it."""
 
     def __init__(self, seconds: float, shape: tuple[int, ...], settings: Settings, leniency: float = 1.0) -> None:
-        self._mean = CleanMean(hops_in(seconds, settings), shape)
-        self._needed = max(1.0, settings.quality.clean * leniency * self._mean.length)
+        super().__init__(hops_in(seconds, settings), shape)
+        self._needed = max(1.0, settings.quality.clean * leniency * self.length)
 
-    def add(self, hop: Hop, value: np.ndarray | None) -> None:
+    def take(self, hop: Hop, value: np.ndarray | None) -> None:
         if hop.first or hop.reason == WARMING:
-            self._mean.clear()
+            self.clear()
         else:
-            self._mean.add(value)
+            self.add(value)
 
     @property
     def reason(self) -> str | None:
-        if self._mean.count >= self._needed:
+        if self.count >= self._needed:
             return None
-        return WARMING if self._mean.seen < self._mean.length else "too little clean signal: blinks or artefacts"
-
-    def mean(self) -> np.ndarray:
-        return self._mean.mean()
+        return WARMING if self.seen < self.length else "too little clean signal: blinks or artefacts"
 
 
 def covariances(bands: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
@@ -71,4 +68,4 @@ def covariances(bands: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
 
 def powers(bands: np.ndarray) -> np.ndarray:
     """The diagonals of `covariances`, as `(channels, bands)`."""
-    return np.einsum("bsc,bsc->cb", bands, bands) * (1 / bands.shape[1])
+    return np.add.reduce(bands * bands, axis=1).T * (1 / bands.shape[1])

@@ -24,12 +24,12 @@ class Feed:
         self.samples = self.dropped = 0
         self.newest: float | None = None
         self._settings = settings
-        self._delay: float = getattr(settings, opened.role).delay
+        self.delay: float = getattr(settings, opened.role).delay
 
     def _timed(self, chunk: Chunk) -> tuple[np.ndarray, np.ndarray]:
-        stamps, values = chunk.stamps + (self.offset - self._delay), chunk.values
+        stamps, values = chunk.stamps + (self.offset - self.delay), chunk.values
         self.samples += len(stamps)
-        if len(stamps) and not np.abs(stamps).max() < LATEST_STAMP:
+        if not np.vdot(stamps, stamps) < LATEST_STAMP**2:
             kept = np.abs(stamps) < LATEST_STAMP
             self.dropped += int((~kept).sum())
             stamps, values = stamps[kept], values[kept]

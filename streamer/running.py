@@ -1,5 +1,7 @@
 """Sums over a sliding window that never subtract."""
 
+from collections import deque
+
 import numpy as np
 
 
@@ -54,31 +56,46 @@ class WindowSum:
 class CleanMean:
     """The mean over the clean hops among the last `length`.
 
-    A blink is recognised only once it has begun, so the newest hop is held apart until the next one clears it.
+    A blink is recognised only once it has begun, so a hop counts for good only if the next one is clean too.
     """
 
     def __init__(self, length: int, shape: tuple[int, ...]) -> None:
-        self._sum, self._counts = WindowSum(length - 1, shape), WindowSum(length - 1, ())
-        self._newest: np.ndarray | None = None
-        self.length, self.seen, self.count = length, 0, 0
+        self.length = length
+        self._sum = WindowSum(max(length - 2, 0), shape)
+        self._kept: deque[bool] = deque()
+        self.clear()
 
     def clear(self) -> None:
         self._sum.clear()
-        self._counts.clear()
-        self._newest, self.seen, self.count = None, 0, 0
+        self._kept.clear()
+        self._before: np.ndarray | None = None
+        self._newest: np.ndarray | None = None
+        self._ready: np.ndarray | float = 0.0
+        self._prepared = True
+        self.seen = self.count = self._summed = 0
 
     def add(self, value: np.ndarray | None) -> None:
         """Add a hop's value, which must not be changed afterwards, or None for a hop that is not clean."""
-        kept = None if value is None else self._newest
-        self._sum.add(0.0 if kept is None else kept)
-        self._counts.add(float(kept is not None))
-        self._newest = value
+        self.prepare()
+        self._newest, self._prepared = value, False
         self.seen += 1
-        self.count = int(self._counts.total()) + (value is not None)
+        self.count = self._summed + (0 if value is None else 1 if self._before is None else 2)
 
-    def mean(self) -> np.ndarray:
-        total = self._sum.total()
-        if self._newest is not None:
-            total += self._newest
+    def value(self) -> np.ndarray:
+        """Valid from `add` until `prepare`."""
+        total = self._sum.total() if self._newest is None else self._ready + self._newest
         total *= 1 / self.count
         return total
+
+    def prepare(self) -> None:
+        """Do now, between hops, all that the next hop's mean does not have to wait for."""
+        if self._prepared:
+            return
+        kept = None if self._newest is None else self._before
+        self._sum.add(0.0 if kept is None else kept)
+        self._kept.append(kept is not None)
+        self._summed += self._kept[-1] - (len(self._kept) > self._sum.length and self._kept.popleft())
+        self._before, self._prepared = self._newest if self.length > 1 else None, True
+        self._ready = self._sum.total()
+        if self._before is not None:
+            self._ready += self._before

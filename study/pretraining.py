@@ -13,9 +13,9 @@ from ..config.settings import Settings
 from ..models.archive import DEFAULT, PRETRAINED, Model, save_model
 from ..models.card import Source, describe
 from ..models.draft import Draft
-from ..models.emotion import linear
 from ..models.emotion_fitting import Windows, add_grslr, grslr_arrays
 from ..models.extraction import Extract, Plan, extract
+from ..models.heads import Linear
 from ..models.jobs import Jobs
 from ..models.training import train
 from ..models.tuning import tuned_grslr
@@ -96,7 +96,7 @@ def _fit_grslr(draft: Draft, table: _Table, live: list[Extract], plan: Plan) -> 
         model = tuned_grslr(table.features[kept], table.labels[kept], table.viewers[kept])
         for out, given, held in ((predicted, features, windows.viewers == viewer), (from_table, table.features, ~kept)):
             flat = given.reshape(len(given), -1)[held]
-            out[held] = model.classes_[linear(flat, grslr_arrays(model)).argmax(axis=1)]
+            out[held] = model.classes_[Linear(grslr_arrays(model))(flat).argmax(axis=1)]
     draft.held_out += [
         windows.figure("GRSLR", "label", truth, predicted),
         windows.figure("GRSLR", "arousal of its label", np.isin(truth, AROUSING), np.isin(predicted, AROUSING)),

@@ -24,7 +24,7 @@ def test_running_covariances_equal_direct_ones_after_an_hour():
     for hop in hops:
         mean.add(covariances(hop))
     last = hops[-40:].reshape(-1, 4)
-    np.testing.assert_allclose(mean.mean()[0], last.T @ last / len(last), rtol=1e-12, atol=1e-14)
+    np.testing.assert_allclose(mean.value()[0], last.T @ last / len(last), rtol=1e-12, atol=1e-14)
 
 
 @given(st.integers(1, 60), st.integers(0, 100), st.integers(6, 100))
@@ -35,11 +35,11 @@ def test_a_huge_spike_leaves_the_covariances_on_the_hop_that_it_leaves_the_windo
     for hop in hops:
         mean.add(covariances(hop))
     last = hops[-length:].reshape(-1, 3)
-    np.testing.assert_allclose(mean.mean()[0], last.T @ last / len(last), rtol=1e-12, atol=1e-14)
+    np.testing.assert_allclose(mean.value()[0], last.T @ last / len(last), rtol=1e-12, atol=1e-14)
 
 
 def test_a_hop_that_is_not_clean_takes_the_one_before_with_it():
     mean = CleanMean(10, ())
     for value in (1.0, 2.0, 100.0, None, 6.0):
         mean.add(None if value is None else np.array(value))
-    assert (mean.count, mean.mean()) == (3, 3.0)
+    assert (mean.count, mean.value()) == (3, 3.0)
