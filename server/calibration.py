@@ -88,7 +88,7 @@ class Calibrator:
     def _run(self, viewer: str, job: dict, path: Path, running: Callable[[], Model]) -> None:
         try:
             save_model(model := combined(self._fit(job), running()), path)
-            outcome = f"Calibrated for {viewer} on {len(job['rows'])} trials, and saved as {path.name}."
+            outcome = f"Calibrated for {viewer} on {model.card.data[0].trials} trials, and saved as {path.name}."
             self._tell("done", f"{outcome} {self._adopt(viewer, model)} {report(model.card)}")
         except (FrissonError, OSError) as error:
             cause = "The service stopped first; the ratings are kept." if self._closing else error

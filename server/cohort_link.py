@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from threading import Event, Thread
 from typing import TYPE_CHECKING
 
-from ..config.errors import FrissonError
 from ..models.archive import Model, pack
 from ..streamer.inputs import Attachment, Chunk, Input, Tick
 from .engine import Engine
@@ -71,5 +70,5 @@ class CohortLink:
                 # If the need has changed meanwhile, these references are already stale.
                 service.call(lambda given=attachment: self._wake.is_set() or service.feed(given)).result()
                 self._failure = None
-            except FrissonError as error:
+            except Exception as error:  # Nobody waits for this thread, so `status` must tell.
                 self._failure = f"The cohort folder gives no references. {error}"

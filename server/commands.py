@@ -54,7 +54,10 @@ class Commands:
             return self._service.call(self._status)
         if isinstance(request, requests.Marker):
             return self._marker(request, now)
-        return self._worker.submit(getattr(self, f"_{command}"), request)
+        try:
+            return self._worker.submit(getattr(self, f"_{command}"), request)
+        except RuntimeError:
+            raise FrissonError("The service is stopping.") from None
 
     def close(self) -> None:
         """Call it after the service's own `close`, which ends the last viewing."""
@@ -149,8 +152,10 @@ class Commands:
         attachment = None if model is self._shared.model else Attachment("model", pack(model))
 
         def switch() -> None:
-            for given in filter(None, (command and Command(command, local_clock()), attachment)):
-                self._service.feed(given)
+            if command:
+                self._service.feed(Command(command, local_clock()))
+            if attachment:
+                self._service.feed(attachment)
 
         self._on_loop(switch)
 

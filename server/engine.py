@@ -180,19 +180,20 @@ class Engine:
         """References that come just after a stimulus has begun serve the rest of it."""
         shared, viewing, recent = self.shared, seat.programme.current, seat.programme.recent
         part = shared.isc.card.isc
-        if not viewing or not part or shared.group:
+        if not viewing or not part:
             return
         if recent and recent[-1].hop.t - viewing.timeline.start > shared.settings.buffer - 1:
             return
         hops = viewing.rewind(viewing.timeline.start)
-        viewing.begin(reference_for(shared.isc, viewing.stimulus, viewing.viewer, shared.settings), part.ratings)
+        reference = shared.group or reference_for(shared.isc, viewing.stimulus, viewing.viewer, shared.settings)
+        viewing.begin(reference, {} if shared.group else part.ratings)
         for scored in hops:
             viewing.score(scored)
 
     def _form_group(self) -> None:
         shared = self.shared
-        together = len(self.seats) > 1 and shared.isc.card.isc
-        shared.group = Group(shared.isc.arrays["isc/filters"], len(self.seats), shared.settings) if together else None
+        filters = shared.isc.arrays["isc/filters"] if shared.isc.card.isc else None
+        shared.group = Group(filters, len(self.seats), shared.settings) if len(self.seats) > 1 else None
 
     def _tick(self, now: float) -> Iterator[Message]:
         self._now = now

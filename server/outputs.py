@@ -12,8 +12,9 @@ from .sockets import bound, endpoint
 
 
 class Output(Protocol):
-    problem: str | None
-    """A standing fault. An output reports it here and never raises, so that scoring goes on."""
+    @property
+    def problem(self) -> str | None:
+        """A standing fault. An output reports it here and never raises, so that scoring goes on."""
 
     def send(self, message: Message, body: bytes) -> None: ...
 

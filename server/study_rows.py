@@ -59,6 +59,7 @@ class StudyRows:
             )
         self._unsaved.append(row := ended.row | ratings)
         self.save()
+        self._wake.set()
         return row
 
     def save(self) -> None:
@@ -95,6 +96,6 @@ class StudyRows:
 
     def _run(self) -> None:
         while not self._closing:
-            self._wake.wait(RETRY if self.problem else 5 * RETRY)
+            self._wake.wait(RETRY if self.problem else None)
             self._wake.clear()
             self.save()

@@ -1,5 +1,6 @@
 """Calibration, from rated clips in a live run to the next sitting."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -7,11 +8,13 @@ from running import wait_for
 from scoring import of, scored, small_model
 from serving import assert_replays, replayed, served
 
-from frisson import load_model
+from frisson import Settings, load_model
 from frisson.models.archive import save_model
 from frisson.server.calibration import combined, rated_rows
+from frisson.server.calibration_fit import fit
 from frisson.server.folder import Folder
 from frisson.streamer.simulator import Clip, Viewer, simulate
+from frisson.study.simulated import simulated_trials
 
 HEADSET = ("AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4")
 CLIPS = [Clip(f"clip{n}", 20, *[(8, 8), (2, 2), (2, 8), (8, 2)][n % 4]) for n in range(8)]
@@ -79,6 +82,15 @@ def test_too_few_trials_are_said_to_be_so_and_one_sided_ratings_fail(tmp_path):
         service.do("calibrate")
         service.stop()
     assert not list(tmp_path.glob(".*"))
+
+
+def test_trials_on_an_earlier_headset_are_left_out(tmp_path):
+    clips, today = [Clip("a", 9, 8, 8), Clip("b", 9, 2, 2)], ("TP9", "AF7", "AF8", "TP10")
+    earlier, latest = (simulated_trials([VIEWER], clips, gaze=False, channels=names) for names in (HEADSET, today))
+    moved = [replace(trial, file=tmp_path / f"{name}.xdf") for name in ("old", "older") for trial in earlier]
+    card = fit([*moved, *latest], Settings(), "own").card
+    assert card.dwfbcsp.channels == today and card.data[0].trials == 2
+    assert "old.xdf is left out. It is from another headset." in card.notes
 
 
 def test_the_running_models_congruency_parts_are_kept(tmp_path):
