@@ -10,6 +10,7 @@ from .blinks import BlinkDetector
 from .clock import RateMeter, SampleClock
 from .devices.eeg import EegLayout, checked_scale
 from .filters import FilterBank, highpass, notch
+from .hum import stray_hum
 from .quality import ChannelQuality
 from .resample import Resampler
 from .ring import Hop, RingBuffer
@@ -111,7 +112,14 @@ class FrontEnd:
         blink = self._blinks(signal, bad)
         hop = Hop(self.ring.count, age == 0, start, step, float(stamps[-1]), signal, bad, blink, self._reason(age))
         self.ring.append(hop)
+        if age == 2 * self._settle and not self.gaps:
+            self._check_hum()
         return hop
+
+    def _check_hum(self) -> None:
+        signal = np.concatenate([hop.signal for hop in list(self.ring.hops)[-self._settle :]])
+        if note := stray_hum(signal, self._settings.frontend.rate, self._settings.mains):
+            self.notes.append(note)
 
     def _check_scale(self, block: np.ndarray) -> None:
         """Settle the unit over the first seconds of live signal: a device's first samples are often junk."""

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import signal
-from scoring import filtered
+from scoring import filtered, front_end
 
 from frisson import Settings
 from frisson.streamer.filters import FilterBank, bandpass, highpass
@@ -69,3 +69,10 @@ def test_any_unit_comes_out_as_microvolts(unit, factor):
     values = noise(1000, 15)
     expected = filtered(values, 250, NAMES)[2]
     np.testing.assert_allclose(filtered(values * factor, 250, NAMES, unit=unit)[2], expected, atol=1e-6)
+
+
+@pytest.mark.parametrize(("hum", "mains", "advised"), [(60, 50, True), (50, 60, True), (50, 50, False), (0, 50, False)])
+def test_hum_at_the_other_mains_frequency_is_pointed_out(hum, mains, advised):
+    times, front = np.arange(3000) / 500, front_end(NAMES, 500, Settings(mains=mains))
+    list(front.feed(times, noise(3000, 10) + np.sin(2 * np.pi * hum * times)[:, None] * [30, 10, -20]))
+    assert any(f"mains={hum}" in note for note in front.notes) == advised
