@@ -17,6 +17,7 @@ from ..streamer.timeline import Timeline
 from .messages import Congruency, Stimulus
 
 ALONE = "no other viewer in the group has clean EEG"
+UNCLEAN = "too little clean signal, in this viewer or in the others"
 
 
 @dataclass(slots=True)
@@ -26,11 +27,13 @@ class Scored:
     hop: Hop
     emotion: Scores
     signal: np.ndarray | None
-    """On the ISC filters' channels; None if the hop is not clean."""
+    """On the ISC filters' channels, or in a group its components; None if the hop is not clean."""
     reason: str | None
     native: np.ndarray | None = None
     """The same on the headset's own channels, for a cohort folder."""
     group: tuple[np.ndarray, int] | None = None
+    trained: tuple[np.ndarray | None, str | None] = (None, WARMING)
+    """Signal and reason for the model's own references, while a cohort folder's filters are the ones in use."""
 
 
 @dataclass(slots=True)
@@ -45,7 +48,7 @@ class Viewing:
 
     def __init__(self, stimulus: str, viewer: str, start: float, settings: Settings) -> None:
         self.stimulus, self.viewer, self.timeline = stimulus, viewer, Timeline(start)
-        self.announced = self.complete = self.overrun = False
+        self.announced = self.complete = self.overrun = self.trained = False
         self.native: list[tuple[np.ndarray, np.ndarray]] | None = []
         """Places and signal for a cohort folder; None once the headset has changed."""
         self._settings = settings
@@ -57,11 +60,13 @@ class Viewing:
         self._total: np.ndarray | float = 0.0
         self._sums: dict[tuple[str, str], float] = {}
         self._counts: Counter[tuple[str, str]] = Counter()
+        self._company: dict[int, int] = {}
+        """For each number of other viewers in a group, the last hop that had it."""
         self._played, self._cohort, self._published, self._filled = 0, 0, -1, 0
         self._settled, self._t_input = -np.inf, start
 
-    def begin(self, reference: Reference | Group | str, ratings: dict[str, Rating]) -> Stimulus:
-        self.announced, self._reference, self._ratings = True, reference, ratings
+    def begin(self, reference: Reference | Group | str, ratings: dict[str, Rating], trained: bool = False) -> Stimulus:
+        self.announced, self._reference, self._ratings, self.trained = True, reference, ratings, trained
         if not isinstance(reference, str):
             self._window = WindowSum(hops_in(self._settings.isc.window, self._settings), (reference.size,))
         self._cohort = reference.cohort if isinstance(reference, Reference) else 0
@@ -98,15 +103,18 @@ class Viewing:
             return None
         self._published = hop.index
         found = self._reason(scored, places) or self._correlation(self._window.total(), self._window.length, 1.0)
-        if isinstance(found, str) and found != WARMING and scored.group and not scored.group[1]:
-            found = ALONE
+        company = {}
+        if isinstance(self._reference, Group):
+            others = [count for count, index in self._company.items() if hop.index - index < self._window.length]
+            company = {"cohort": max(others, default=0)}
+            found = ALONE if found == UNCLEAN and others == [0] else found
         return Congruency(
             viewer=self.viewer,
             t=hop.t,
             t_input=hop.t_input,
             stimulus=self.stimulus,
             position=timeline.position(hop.t),
-            **self._fields(found) | ({"cohort": scored.group[1]} if scored.group else {}),
+            **self._fields(found) | company,
         )
 
     def end(self, t: float, cut_short: bool) -> Stimulus:
@@ -135,8 +143,9 @@ class Viewing:
         return Stimulus.model_validate(known | self._fields(None) | fields)
 
     def _terms(self, scored: Scored, places: np.ndarray) -> np.ndarray | float:
-        if isinstance(self._reference, Reference) and scored.signal is not None:
-            return self._reference.terms(scored.signal, places)
+        signal = scored.trained[0] if self.trained else scored.signal
+        if isinstance(self._reference, Reference) and signal is not None:
+            return self._reference.terms(signal, places)
         if isinstance(self._reference, Group) and scored.group and places.min() >= 0:
             return scored.group[0]
         return 0.0
@@ -147,6 +156,8 @@ class Viewing:
             self._filled = 0
         self._window.add(share.terms)
         self._filled += 1
+        if group := share.scored.group:
+            self._company[group[1]] = share.scored.hop.index
 
     def _settle(self, share: _Share) -> None:
         scored, playing = share.scored, share.places >= 0
@@ -170,14 +181,14 @@ class Viewing:
             return "the stimulus is paused"
         if isinstance(self._reference, Reference) and places[0] >= self._reference.length:
             return "the cohort saw less of this stimulus"
-        return scored.reason
+        return scored.trained[1] if self.trained else scored.reason
 
     def _correlation(self, total: np.ndarray, hops: int, leniency: float) -> Correlation | str:
         assert not isinstance(self._reference, str)
         found = correlation_of(total, self._reference.components, self._reference.summed)
         if found.samples >= self._settings.quality.clean * leniency * hops * hop_samples(self._settings):
             return found
-        return WARMING if self._filled < hops else "too little clean signal, in this viewer or in the others"
+        return WARMING if self._filled < hops else UNCLEAN
 
     def _fields(self, found: Correlation | str | None) -> dict:
         fields = {"cohort": self._cohort, "reference": "group" if isinstance(self._reference, Group) else "cohort"}
