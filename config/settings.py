@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from .analysis import AnalysisSettings
 from .evaluation import EvaluationSettings
 from .fixations import FixationSettings
 from .scoring import EmotionSettings, FrpSettings, IscSettings
@@ -29,5 +30,6 @@ class Settings(Section):
     isc: IscSettings = IscSettings()
     frp: FrpSettings = FrpSettings()
     training: TrainingSettings = TrainingSettings()
+    analysis: AnalysisSettings = AnalysisSettings()
     evaluation: EvaluationSettings = EvaluationSettings()
     service: ServiceSettings = ServiceSettings()

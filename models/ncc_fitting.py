@@ -7,9 +7,10 @@ import numpy as np
 from ..config.settings import Settings
 from ..streamer.fixations import Fixation
 from .card import HeldOut, NccPart
-from .components import correlated_components
+from .components import Components, correlated_components
 from .draft import Draft
 from .ncc import EpochSums
+from .ocular import UNJUDGED, can_judge, cerebral, looks_ocular
 
 COMPONENTS = 8
 FEWEST_EPOCHS = 10
@@ -32,12 +33,24 @@ def fit_ncc(draft: Draft, sums: dict[str, EpochSums], channels: Sequence[str], s
     if len(sums) < 2:
         draft.notes.append(f"There is no NCC part: it needs {FEWEST_EPOCHS} clean epochs from each of two viewers.")
         return
-    filters = _filters(list(sums.values()), settings)
+    found = _components(list(sums.values()), settings)
+    ocular = looks_ocular(channels, found.patterns)
+    if ocular.all():
+        draft.notes.append("There is no NCC part: every fixation-related component looks like eye movement.")
+        return
+    if removed := int(ocular[: settings.frp.components].sum()):
+        draft.notes.append(
+            f"NCC leaves out {removed} of its first {settings.frp.components} components, which look like eye "
+            "movement, and takes the next in their place."
+        )
+    if not can_judge(channels):
+        draft.notes.append(UNJUDGED)
+    filters = cerebral(found, channels).filters[:, :COMPONENTS]
     responses, powers = zip(*(each.response(filters) for each in sums.values()), strict=True)
     draft.add("ncc", {"filters": filters, "responses": np.array(responses), "powers": np.array(powers)})
     draft.parts["ncc"] = NccPart(channels=tuple(channels), viewers=tuple(sums))
     if len(sums) >= 3:
-        value, chance = np.mean([_left_out(sums, viewer, settings) for viewer in sums], axis=0).tolist()
+        value, chance = np.mean([_left_out(sums, viewer, channels, settings) for viewer in sums], axis=0).tolist()
         draft.held_out.append(
             HeldOut(
                 method="CorrCA",
@@ -51,19 +64,21 @@ def fit_ncc(draft: Draft, sums: dict[str, EpochSums], channels: Sequence[str], s
         )
 
 
-def _filters(sums: Sequence[EpochSums], settings: Settings) -> np.ndarray:
+def _components(sums: Sequence[EpochSums], settings: Settings) -> Components:
     """CorrCA averaged over all pairings of epochs, since the order of fixations is arbitrary across viewers."""
     means = np.array([each.total / each.count for each in sums])
     total, count = means.sum(axis=0), len(sums)
     between = (total.T @ total - np.einsum("vsc,vsd->cd", means, means)) / (count * (count - 1))
     within = np.mean([each.products / each.count for each in sums], axis=0)
-    return correlated_components(between, within, COMPONENTS, settings.training.shrinkage).filters
+    return correlated_components(between, within, 2 * COMPONENTS, settings.training.shrinkage)
 
 
-def _left_out(sums: dict[str, EpochSums], viewer: str, settings: Settings) -> tuple[float, float]:
+def _left_out(
+    sums: dict[str, EpochSums], viewer: str, channels: Sequence[str], settings: Settings
+) -> tuple[float, float]:
     """The viewer's final live `ncc`, and its 95th percentile when each of the others' responses is shifted in time."""
     others = [each for other, each in sums.items() if other != viewer]
-    filters = _filters(others, settings)[:, : settings.frp.components]
+    filters = cerebral(_components(others, settings), channels).filters[:, : settings.frp.components]
     own, own_power = sums[viewer].response(filters)
     responses, powers = zip(*(each.response(filters) for each in others), strict=True)
 

@@ -1,19 +1,19 @@
 """Predicting a stimulus's mean rating from its congruency, where held-out stimuli support that."""
 
 import numpy as np
-from scipy import stats
 
 from .card import HeldOut, Rating
 from .draft import Draft
 from .isc_fitting import Matrices, filters_of
 
 FEWEST_STIMULI = 8
+PERMUTATIONS = 2000
 
 
 def congruencies(matrices: Matrices, filters: np.ndarray) -> np.ndarray:
     """`(stimuli, components)`: the eigenvalue ratio on each stimulus's own matrices."""
     between, within = np.einsum("ck,smcd,dk->msk", filters, np.array(list(matrices.values())), filters, optimize=True)
-    return between / within
+    return between / (within + 1e-30)
 
 
 def fit_ratings(
@@ -21,11 +21,15 @@ def fit_ratings(
 ) -> dict[str, Rating]:
     """For each scale's mean rating by stimulus, a line from one component, if it predicts left-out stimuli."""
     names, lines = list(matrices), {}
-    scales = {
-        scale: np.array([rated.get(name, np.nan) for name in names])
-        for scale, rated in means.items()
-        if len(rated.keys() & names) >= FEWEST_STIMULI and np.ptp([rated[name] for name in rated.keys() & names]) > 0
-    }
+    scales = {}
+    for scale, rated in means.items():
+        given = [rated[name] for name in names if name in rated]
+        if len(given) >= FEWEST_STIMULI and np.ptp(given) > 1e-9:
+            scales[scale] = np.array([rated.get(name, np.nan) for name in names])
+        elif given:
+            draft.notes.append(
+                f"Congruency does not predict {scale}: that needs {FEWEST_STIMULI} shared stimuli whose ratings differ."
+            )
     if not scales:
         return {}
     # The filters and the choice of component are both redone without the stimulus that is predicted.
@@ -33,37 +37,44 @@ def fit_ratings(
         congruencies(matrices, filters_of((matrices[other] for other in names if other != name), shrinkage))
         for name in names
     ]
+    values = congruencies(matrices, filters_of(matrices.values(), shrinkage))
     for scale, ratings in scales.items():
         rated = np.flatnonzero(np.isfinite(ratings))
-        predicted = []
-        for held in rated:
-            kept = rated[rated != held]
-            line = _best_line(refitted[held][kept], ratings[kept])
-            predicted.append(line.intercept + line.slope * refitted[held][held, line.component])
-        r = float(np.nan_to_num(np.corrcoef(predicted, ratings[rated])[0, 1]))
-        t = stats.t.ppf(1 - 0.05 / len(scales), len(rated) - 2)
-        chance = float(t / np.sqrt(t**2 + len(rated) - 2))
-        draft.held_out.append(
-            HeldOut(
-                method="Congruency",
-                target=f"{scale} of a stimulus",
-                split="stimuli",
-                measure="correlation",
-                value=r,
-                chance=chance,
-                above_chance=r > chance,
-            )
+        # Choosing the best of several components widens the null, so it is found by choosing again on shuffled ratings.
+        orders = np.tile(ratings[rated], (1 + PERMUTATIONS, 1))
+        orders[1:] = np.random.default_rng(0).permuted(orders[1:], axis=1)
+        r, *null = _held_out_correlations([refitted[held][rated] for held in rated], orders).tolist()
+        chance = max(0.0, float(np.quantile(null, 1 - 0.05 / len(scales), method="higher")))
+        figure = HeldOut(
+            method="Congruency",
+            target=f"{scale} of a stimulus",
+            split="stimuli",
+            measure="correlation",
+            value=r,
+            chance=chance,
+            above_chance=r > chance + 1e-9,
         )
-        if r > chance:
-            lines[scale] = _best_line(
-                congruencies(matrices, filters_of(matrices.values(), shrinkage))[rated], ratings[rated]
-            )
+        draft.held_out.append(figure)
+        if figure.above_chance:
+            component, slope, intercept = (each.item() for each in _best_lines(values[rated], orders[:1]))
+            lines[scale] = Rating(component=component, slope=slope, intercept=intercept)
     return lines
 
 
-def _best_line(values: np.ndarray, ratings: np.ndarray) -> Rating:
+def _held_out_correlations(refitted: list[np.ndarray], orders: np.ndarray) -> np.ndarray:
+    """For each row of ratings, their correlation with what the other stimuli predict."""
+    predicted = np.empty_like(orders)
+    for held, values in enumerate(refitted):
+        best, slopes, intercepts = _best_lines(np.delete(values, held, axis=0), np.delete(orders, held, axis=1))
+        predicted[:, held] = intercepts + slopes * values[held, best]
+    ours, theirs = (each - each.mean(axis=1, keepdims=True) for each in (predicted, orders))
+    return (ours * theirs).sum(axis=1) / np.sqrt((ours**2).sum(axis=1) * (theirs**2).sum(axis=1) + 1e-30)
+
+
+def _best_lines(values: np.ndarray, orders: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each row of ratings, the component that fits best, and its line's slope and intercept."""
     centred = values - values.mean(axis=0)
-    covariances, variances = centred.T @ (ratings - ratings.mean()), (centred**2).sum(axis=0) + 1e-30
-    best = int(np.argmax(covariances**2 / variances))
-    slope = covariances[best] / variances[best]
-    return Rating(component=best, slope=slope, intercept=ratings.mean() - slope * values[:, best].mean())
+    covariances, variances = orders @ centred, (centred**2).sum(axis=0) + 1e-30
+    best = np.argmax(covariances**2 / variances, axis=1)
+    slopes = covariances[np.arange(len(orders)), best] / variances[best]
+    return best, slopes, orders.mean(axis=1) - slopes * values.mean(axis=0)[best]

@@ -1,0 +1,1 @@
+"""The three congruency analyses of `frisson analyse`, and their report."""

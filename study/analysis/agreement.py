@@ -1,0 +1,167 @@
+"""Pairs' ISC against their ratings: by class where the two viewers agree, and agreeing against disagreeing."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy import stats
+
+from ...config.analysis import AnalysisSettings
+from ...models.jobs import Jobs
+from ...models.trials import SCALES, Trial
+from .congruency import FEWEST_STIMULI
+from .schemes import SCHEMES, PairScores
+from .shuffling import Contrast, class_means, crossed_sums, shuffle_pairs, shuffle_stimuli
+
+LEVELS = ("low", "average", "high")
+AGREEMENT = ("disagree", "agree")
+FEWEST_PAIRS = 5
+RESAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class ClassMean:
+    scale: str
+    scheme: str
+    level: str
+    pairs: int
+    stimuli: int
+    isc: float
+    interval: tuple[float, float] | None
+    """95 %, from resampling stimuli."""
+    chance: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    scale: str
+    scheme: str
+    higher: str
+    lower: str
+    difference: float
+    """The mean of `higher` less that of `lower`."""
+    chance_difference: float
+    p_pairs: float
+    p_stimuli: float | None
+    q_stimuli: float | None = None
+    """`p_stimuli` corrected over this scheme's comparisons."""
+
+
+@dataclass(frozen=True)
+class Schemes:
+    pairs: int
+    shuffles: int
+    means: list[dict]
+    viewers: list[dict]
+    classes: list[ClassMean]
+    comparisons: list[Comparison]
+    skipped: list[str]
+    scores: PairScores = field(repr=False)
+    ratings: dict[str, np.ndarray] = field(repr=False)
+    """By scale, each row's two ratings."""
+
+
+def pair_classes(ratings: np.ndarray, settings: AnalysisSettings) -> tuple[np.ndarray, np.ndarray]:
+    """For `(…, 2)` ratings, the pair's level (−1 unless they agree) and whether they agree (−1 unless both rated)."""
+    own = np.searchsorted(settings.cuts, ratings, side="right")
+    agree = (own[..., 0] == own[..., 1]) | (np.ptp(ratings, axis=-1) <= settings.agreement + 1e-9)
+    rated = np.isfinite(ratings).all(axis=-1)
+    level = np.searchsorted(settings.cuts, ratings.mean(axis=-1) + 1e-9, side="right")
+    return np.where(rated & agree, level, -1), np.where(rated, agree, -1)
+
+
+def compare_ratings(
+    scores: PairScores, trials: dict[tuple[str, str], Trial], settings: AnalysisSettings, jobs: Jobs
+) -> Schemes:
+    ratings, tasks = {}, []
+    for scale in SCALES:
+        given = [[getattr(trials.get((s, v)), scale, None) for v in scores.viewers] for s in scores.stimuli]
+        if np.isfinite(grid := np.array(given, dtype=float)).any():
+            ratings[scale] = grid[scores.rows[:, :1], scores.rows[:, 1:]]
+            levels, agreeing = pair_classes(ratings[scale], settings)
+            tasks += [(scale, LEVELS, levels), (scale, AGREEMENT, agreeing)]
+    classes, comparisons = [], []
+    skipped = [] if ratings else ["No comparison with ratings: the study has no valence, arousal or dominance."]
+    for means, found, reasons in jobs.map("Shuffling", _compare, tasks, scores, settings.shuffles):
+        classes, comparisons, skipped = classes + means, comparisons + found, skipped + reasons
+    for scheme in SCHEMES:
+        if tested := {n: c.p_stimuli for n, c in enumerate(comparisons) if c.scheme == scheme and c.p_stimuli}:
+            for n, q in zip(tested, stats.false_discovery_control(list(tested.values())), strict=True):
+                comparisons[n] = replace(comparisons[n], q_stimuli=float(q))
+    means = [
+        {"scheme": scheme, "isc": isc.mean(), "chance": chance.mean(), "chance_95": np.quantile(chance, 0.95)}
+        for scheme, isc, chance in zip(SCHEMES, scores.isc.T, scores.chance.T, strict=True)
+    ]
+    viewers = [
+        {"viewer": viewer, "stimuli": int(seen.sum())} | dict(zip(SCHEMES, own[seen].mean(axis=0), strict=True))
+        for viewer, own in zip(scores.viewers, scores.by_viewer[0].swapaxes(0, 1), strict=True)
+        if (seen := np.isfinite(own[:, 0])).any()
+    ]
+    reasons = list(dict.fromkeys(skipped))
+    return Schemes(len(scores.rows), settings.shuffles, means, viewers, classes, comparisons, reasons, scores, ratings)
+
+
+def _compare(
+    task: tuple[str, tuple[str, ...], np.ndarray], scores: PairScores, shuffles: int
+) -> tuple[list[ClassMean], list[Comparison], list[str]]:
+    scale, names, classes = task
+    sizes = np.bincount(classes[classes >= 0], minlength=len(names))
+    filled = np.flatnonzero(sizes >= FEWEST_PAIRS).tolist()
+    skipped = [
+        f"{scale.capitalize()}, class '{name}': not compared, since it has {size} pair(s) and needs {FEWEST_PAIRS}."
+        for name, size in zip(names, sizes, strict=True)
+        if size < FEWEST_PAIRS
+    ]
+    if not filled:
+        return [], [], skipped
+    crossed = _crossed(scores, classes, len(names))
+    own = np.einsum("ss...->s...", crossed)
+    isc, stimuli = class_means(own.sum(axis=0)), np.count_nonzero(own[..., -1], axis=0)
+    chance = {level: scores.chance[classes == level].mean(axis=0) for level in filled}
+    draws = np.random.default_rng(0).multinomial(len(own), np.full(len(own), 1 / len(own)), RESAMPLES)
+    resampled = class_means(np.tensordot(draws, own, 1))
+    means = [
+        ClassMean(
+            scale,
+            scheme,
+            names[level],
+            int(sizes[level]),
+            int(stimuli[level]),
+            float(isc[level, n]),
+            tuple(np.nanquantile(resampled[:, level, n], [0.025, 0.975]).tolist()) if stimuli[level] >= 3 else None,
+            float(chance[level][n]),
+        )
+        for n, scheme in enumerate(SCHEMES)
+        for level in filled
+    ]
+    contrasts: list[Contrast] = [(a, b) for b in filled for a in reversed(filled) if a > b]
+    if not contrasts:
+        return means, [], skipped
+    paper = shuffle_pairs(scores.isc[classes >= 0], classes[classes >= 0], contrasts, shuffles)
+    whole = shuffle_stimuli(crossed, contrasts, shuffles) if len(crossed) >= FEWEST_STIMULI else None
+    if whole is None:
+        skipped.append(f"No test of whole stimuli for {scale}: it needs {FEWEST_STIMULI} rated stimuli.")
+    comparisons = [
+        Comparison(
+            scale,
+            scheme,
+            names[a],
+            names[b],
+            float(isc[a, n] - isc[b, n]),
+            float(chance[a][n] - chance[b][n]),
+            float(paper[m, n]),
+            None if whole is None else float(whole[m, n]),
+        )
+        for n, scheme in enumerate(SCHEMES)
+        for m, (a, b) in enumerate(contrasts)
+    ]
+    return means, comparisons, skipped
+
+
+def _crossed(scores: PairScores, classes: np.ndarray, count: int) -> np.ndarray:
+    stimulus = scores.rows[:, 0]
+    known, pair = np.unique(scores.rows[:, 1:] @ (len(scores.viewers), 1), return_inverse=True)
+    values = np.full((len(scores.stimuli), len(known), len(SCHEMES)), np.nan)
+    grid = np.full(values.shape[:2], -1)
+    values[stimulus, pair], grid[stimulus, pair] = scores.isc, classes
+    rated = (grid >= 0).any(axis=1)
+    return crossed_sums(values[rated], grid[rated], count)

@@ -1,0 +1,42 @@
+"""Fitted components, as both the congruency and the fixation analyses report them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.components import Components
+from ...models.ocular import can_judge, looks_ocular
+from .sharing import Scores
+
+
+@dataclass(frozen=True)
+class Component:
+    number: int
+    fitted: float
+    """λ on the data that the filter was fitted on, which is too high."""
+    held_out: float | None
+    chance: float | None
+    ocular: bool | None
+    filter: np.ndarray
+    forward_model: np.ndarray
+
+    @property
+    def shared(self) -> bool:
+        return self.held_out is not None and self.chance is not None and self.held_out > self.chance
+
+
+def described(found: Components, count: int, scores: Scores | None, channels: Sequence[str]) -> list[Component]:
+    ocular, tested = looks_ocular(channels, found.patterns), len(scores.values) if scores else 0
+    return [
+        Component(
+            k + 1,
+            float(value),
+            float(scores.values[k]) if scores and k < tested else None,
+            float(scores.chance[k]) if scores and k < tested else None,
+            bool(ocular[k]) if can_judge(channels) else None,
+            found.filters[:, k],
+            found.patterns[:, k],
+        )
+        for k, value in enumerate(found.values[:count])
+    ]

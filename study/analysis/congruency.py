@@ -1,0 +1,161 @@
+"""Neural congruency of each stimulus, and its relation to the mean ratings."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import combinations, pairwise
+
+import numpy as np
+from scipy import stats
+
+from ...config.settings import Settings
+from ...models.components import correlated_components
+from ...models.draft import Draft
+from ...models.isc import cohort_sums
+from ...models.isc_fitting import COMPONENTS, Matrices, components_of
+from ...models.jobs import Jobs
+from ...models.ratings import congruencies, fit_ratings
+from ...models.trials import SCALES, Trial
+from .component_set import Component, described
+from .gathering import Gathered
+from .sharing import FOLDS, Piece, Signals, held_out, matrices_of
+
+FEWEST_STIMULI = 5
+NO_OVERLAP = "no two viewers have clean EEG for the same part of a stimulus"
+
+
+@dataclass(frozen=True)
+class Regression:
+    """A scale's mean rating on one component's congruency. `q` is `p` corrected over components and scales."""
+
+    scale: str
+    component: int
+    stimuli: int
+    r: float
+    r2: float
+    b: float
+    intercept: float
+    t: float
+    p: float
+    q: float
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A stimulus over time."""
+
+    mean: np.ndarray
+    """The viewers' mean of each component, `(components, samples)`."""
+    course: np.ndarray
+    """Each second's congruency, `(components, seconds)`."""
+
+
+@dataclass(frozen=True)
+class Congruency:
+    split: str
+    components: list[Component]
+    stimuli: list[dict]
+    regressions: list[Regression]
+    predictions: list[dict]
+    scale_correlations: list[dict]
+    skipped: list[str]
+    profiles: dict[str, Profile] = field(repr=False)
+
+
+def analyse_congruency(data: Gathered, trials: Sequence[Trial], settings: Settings, jobs: Jobs) -> Congruency | str:
+    channels, shrinkage = len(data.channels), settings.training.shrinkage
+    found = jobs.map("Comparing viewers", matrices_of, list(data.viewings.values()), channels)
+    matrices = {name: each for name, each in zip(data.viewings, list(found), strict=True) if each}
+    if not matrices:
+        return NO_OVERLAP
+    fit = partial(correlated_components, count=COMPONENTS, shrinkage=shrinkage)
+    fitted = fit(*np.mean(list(matrices.values()), axis=0))
+    scores = held_out(_pieces(data, matrices), fit, COMPONENTS, jobs)
+    values, means, draft = congruencies(matrices, fitted.filters), _mean_ratings(trials, list(matrices)), Draft()
+    ratings = {scale: np.array([rated.get(name, np.nan) for name in matrices]) for scale, rated in means.items()}
+    regressions, skipped = _regressions(values, ratings)
+    fit_ratings(draft, matrices, {each.scale: means[each.scale] for each in regressions}, shrinkage)
+    signals = [data.viewings[name] for name in matrices]
+    profiles = list(jobs.map("Following stimuli", _profile, signals, fitted.filters, settings.frontend.rate))
+    return Congruency(
+        "stimuli" if len(matrices) > 1 else "fifths of the stimulus",
+        described(fitted, COMPONENTS, scores, data.channels),
+        [
+            {"stimulus": name, "viewers": len(data.viewings[name]), "congruency": row}
+            | {scale: rated.get(name) for scale, rated in means.items()}
+            for name, row in zip(matrices, values, strict=True)
+        ],
+        regressions,
+        [
+            figure.model_dump(include={"target", "split", "value", "chance", "above_chance"})
+            for figure in draft.held_out
+        ],
+        _scale_correlations(ratings),
+        skipped + draft.notes,
+        dict(zip(matrices, profiles, strict=True)),
+    )
+
+
+def _pieces(data: Gathered, matrices: Matrices) -> list[Piece]:
+    if len(matrices) > 1:
+        return [Piece(data.viewings[name], each, n % FOLDS) for n, (name, each) in enumerate(matrices.items())]
+    signals, pieces = data.viewings[next(iter(matrices))], []
+    lengths = {viewer: len(load()) for viewer, load in signals.items()}
+    edges = np.linspace(0, sorted(lengths.values())[-2], FOLDS + 1).astype(int)
+    for fold, (start, stop) in enumerate(pairwise(edges)):
+        parts = {name: partial(_part, load, start, stop) for name, load in signals.items() if lengths[name] > start}
+        if found := matrices_of(parts, len(data.channels)):
+            pieces.append(Piece(parts, found, fold))
+    return pieces
+
+
+def _part(load: Callable[[], np.ndarray], start: int, stop: int) -> np.ndarray:
+    return load()[start:stop]
+
+
+def _mean_ratings(trials: Sequence[Trial], stimuli: list[str]) -> dict[str, dict[str, float]]:
+    given: dict[str, dict[str, list[float]]] = {}
+    for scale in SCALES:
+        for trial in trials:
+            if trial.stimulus in stimuli and (rating := getattr(trial, scale)) is not None:
+                given.setdefault(scale, {}).setdefault(trial.stimulus, []).append(rating)
+    return {scale: {name: float(np.mean(each)) for name, each in rated.items()} for scale, rated in given.items()}
+
+
+def _regressions(values: np.ndarray, ratings: dict[str, np.ndarray]) -> tuple[list[Regression], list[str]]:
+    rows, skipped = [], [] if ratings else ["No regression: the study has no valence, arousal or dominance."]
+    for scale, means in ratings.items():
+        rated = np.isfinite(means)
+        if (count := int(rated.sum())) < FEWEST_STIMULI:
+            skipped.append(f"No regression on {scale}: it needs {FEWEST_STIMULI} rated stimuli, and has {count}.")
+        elif np.ptp(means[rated]) < 1e-9:
+            skipped.append(f"No regression on {scale}: every stimulus has the same mean rating.")
+        elif np.ptp(values[rated], axis=0).min() < 1e-9:
+            skipped.append(f"No regression on {scale}: every stimulus has the same congruency.")
+        else:
+            for k, column in enumerate(values[rated].T):
+                b, intercept, r, p, error = np.array(stats.linregress(column, means[rated])).tolist()
+                rows.append((scale, k + 1, count, r, r * r, b, intercept, b / (error or 1e-300), p))
+    corrected = stats.false_discovery_control([row[-1] for row in rows]).tolist() if rows else []
+    return [Regression(*row, q) for row, q in zip(rows, corrected, strict=True)], skipped
+
+
+def _scale_correlations(ratings: dict[str, np.ndarray]) -> list[dict]:
+    rows = []
+    for scales in combinations(ratings, 2):
+        both = np.array([ratings[scale] for scale in scales])
+        both = both[:, np.isfinite(both).all(axis=0)]
+        if both.shape[1] >= FEWEST_STIMULI and np.ptp(both, axis=1).min() > 1e-9:
+            r, p = np.array(stats.pearsonr(*both)).tolist()
+            rows.append({"scales": scales, "stimuli": both.shape[1], "r": r, "p": p})
+    return rows
+
+
+def _profile(signals: Signals, filters: np.ndarray, rate: int) -> Profile:
+    sums, k = cohort_sums([components_of(load(), filters) for load in signals.values()]), filters.shape[1]
+    counts, starts = sums[-1], np.arange(0, sums.shape[1], rate)
+    between = np.add.reduceat(sums[:k] ** 2 - sums[k:-1], starts, axis=1)
+    within = np.add.reduceat((counts - 1) * sums[k:-1], starts, axis=1)
+    enough = np.add.reduceat(counts > 1, starts, dtype=int) >= rate / 2
+    mean = sums[:k] / np.where(counts > 0, counts, np.nan)
+    return Profile(mean.astype(np.float32), between / np.where(enough, within + 1e-30, np.nan))

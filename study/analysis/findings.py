@@ -1,0 +1,110 @@
+"""What an analysis found, in plain words."""
+
+from collections.abc import Iterable
+
+from .agreement import Comparison, Schemes
+from .congruency import Congruency
+from .potentials import Potentials
+from .run import Analysis
+
+LEVEL = 0.05
+
+
+def findings(analysis: Analysis) -> list[str]:
+    lines = ["These data are simulated."] if analysis.simulated else []
+    if not isinstance(analysis.congruency, str):
+        lines += _congruency(analysis.congruency)
+    if not isinstance(analysis.isc, str):
+        lines += [*_schemes(analysis.isc), *analysis.isc.scores.warnings]
+    if not isinstance(analysis.frp, str):
+        lines += _potentials(analysis.frp)
+    parts = (
+        ("Neural congruency", analysis.congruency),
+        ("ISC of pairs", analysis.isc),
+        ("Fixation-related potentials", analysis.frp),
+    )
+    return lines + [f"{name}: skipped, because {reason}." for name, reason in parts if isinstance(reason, str)]
+
+
+def probability(name: str, value: float) -> str:
+    return f"{name} = {value:.2g}" if value >= 0.001 else f"{name} < 0.001"
+
+
+def _either(names: Iterable[str]) -> str:
+    return " or ".join(dict.fromkeys(names))
+
+
+def _congruency(found: Congruency) -> list[str]:
+    first = found.components[0]
+    if first.held_out is None:
+        lines = ["There is too little EEG to test on held-out data whether the viewers share a response."]
+    else:
+        verdict = "The viewers share a response" if first.shared else "No response shared by the viewers was found"
+        lines = [
+            f"{verdict}: the first component correlates between them at {first.held_out:.3f} with {found.split} "
+            f"held out (chance reaches {first.chance:.3f})."
+            + (" It looks like eye movement, not brain activity." if first.shared and first.ocular else "")
+        ]
+    scales = list(dict.fromkeys(each.scale for each in found.regressions))
+    best = [min((each for each in found.regressions if each.scale == scale), key=lambda e: e.p) for scale in scales]
+    for each in best:
+        if each.q < LEVEL:
+            component = found.components[each.component - 1]
+            doubt = "" if component.shared else " That component is not shared above chance, so read this with care."
+            lines.append(
+                f"Congruency {'rises' if each.r > 0 else 'falls'} with a stimulus's mean {each.scale}: component "
+                f"{each.component}, r = {each.r:.2f} over {each.stimuli} stimuli, {probability('corrected p', each.q)}."
+                + (" That component looks like eye movement." if component.ocular else doubt)
+            )
+    if unrelated := _either(each.scale for each in best if each.q >= LEVEL):
+        lines.append(f"No component's congruency was found to follow {unrelated}, after correction.")
+    return lines
+
+
+def _schemes(found: Schemes) -> list[str]:
+    whole = found.means[0]
+    lines = [
+        f"Over {found.pairs:,} pair scores, the mean ISC is {whole['isc']:.3f} with filters fitted on all of the "
+        f"data (chance {whole['chance']:.3f})."
+    ]
+    own = [each for each in found.comparisons if each.scheme == "all"]
+    held = [each for each in own if each.q_stimuli is not None and each.q_stimuli < LEVEL]
+    for scale in dict.fromkeys(each.scale for each in held):
+        each = max((each for each in held if each.scale == scale), key=lambda each: abs(each.difference))
+        lines.append(
+            f"ISC is {abs(each.difference):.3f} {'higher' if each.difference > 0 else 'lower'} {_contrast(each)} "
+            f"({probability('corrected p', each.q_stimuli or 1)}, shuffling whole stimuli)."
+        )
+    rest = [each for each in own if each.scale not in {other.scale for other in held}]
+    if unrelated := _either(each.scale for each in rest if each.p_stimuli is not None):
+        lines.append(f"ISC was not found to differ with {unrelated} when whole stimuli are shuffled.")
+    if untested := _either(each.scale for each in rest if each.p_stimuli is None):
+        lines.append(f"There are too few stimuli to say whether ISC differs with {untested}.")
+    return lines
+
+
+def _contrast(each: Comparison) -> str:
+    if each.higher == "agree":
+        return f"for pairs who agree on {each.scale} than for those who do not"
+    return f"at {each.higher} than at {each.lower} {each.scale}"
+
+
+def _potentials(found: Potentials) -> list[str]:
+    first, lines = found.components[0], []
+    if first.held_out is not None:
+        verdict = "The viewers share a response to" if first.shared else "No shared response was found to"
+        lines.append(
+            f"{verdict} each fixation: the first component correlates at {first.held_out:.3f} with epochs held out "
+            f"(chance reaches {first.chance:.3f})."
+        )
+    if found.removed:
+        lines.append(f"NCC leaves out {len(found.removed)} component(s) that look like eye movement.")
+    if ocular := [str(each.number) for each in found.components if each.ocular]:
+        lines.append(f"NCC includes what looks like eye movement, in component {', '.join(ocular)}.")
+    if first.ocular is None:
+        lines.append("NCC may include eye movement, which these channels cannot tell apart.")
+    for test in found.anova[:1]:
+        verdict = "differs between the groups" if test.p < LEVEL else "was not found to differ between the groups"
+        means = ", ".join(f"{name} {mean:.3f}" for name, mean in test.means.items())
+        lines.append(f"NCC {verdict}: {means}; F{test.degrees} = {test.f:.2f}, {probability('p', test.p)}.")
+    return lines

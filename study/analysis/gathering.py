@@ -1,0 +1,99 @@
+"""A study's recordings, read once and kept on disk, with a list of what is irregular in them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ...config.settings import Settings
+from ...models.extraction import Extract, Plan, by_recording, extract
+from ...models.jobs import Jobs
+from ...models.ncc_fitting import kept_fixations
+from ...models.planning import shortcomings
+from ...models.trials import Trial
+from ...streamer.montage import listed
+from .sharing import Signals
+from .zero_phase import extract_zero_phase
+
+SHORTEST = 2.0  # s of clean EEG that a trial, or a pair of viewers, needs
+UNEQUAL = 1.5  # s by which trials must differ to be listed: a blink at the end shortens one by less
+
+
+@dataclass
+class Gathered:
+    channels: tuple[str, ...]
+    viewings: dict[str, Signals] = field(default_factory=dict)
+    """By stimulus, each viewer's centred and scaled EEG. Only stimuli that two viewers share are here."""
+    trials: dict[tuple[str, str], Trial] = field(default_factory=dict)
+    """By stimulus and viewer, the row that each viewing came from."""
+    epochs: dict[tuple[str | None, str], list[Path]] = field(default_factory=lambda: defaultdict(list))
+    """By stimulus and viewer, files of clean epochs `(epochs, samples, channels)`."""
+    fixations: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    """By viewer, how many were `found`, how many the paper's rule `kept`, and how many of those were `clean`."""
+    notes: list[str] = field(default_factory=list)
+
+
+def gather(trials: Sequence[Trial], plan: Plan, settings: Settings, jobs: Jobs, folder: Path) -> Gathered:
+    out, rate, extracts = Gathered(plan.channels), settings.frontend.rate, []
+    paths: dict[str, dict[str, Path]] = {trial.stimulus: {} for trial in trials if trial.stimulus}
+    lengths: dict[str, list[float]] = defaultdict(list)
+    work, clean = extract_zero_phase if settings.analysis.zero_phase else extract, []
+    for found in jobs.map("Reading recordings", work, by_recording(trials), plan, settings):
+        for each in found:
+            trial, signal = each.trial, each.signal
+            _keep_epochs(out, each, settings, folder / f"epochs-{len(extracts)}.npy")
+            each.signal, each.epochs = None, []
+            extracts.append(each)
+            if not (plan.isc and trial.stimulus):
+                continue
+            place, present = trial.place or trial.file.name, np.zeros(0) if signal is None else ~np.isnan(signal[:, 0])
+            if signal is None or present.sum() < SHORTEST * rate:
+                out.notes.append(f"{place} is left out of ISC: it has under {SHORTEST:g} s of clean EEG.")
+            elif trial.viewer in paths[trial.stimulus]:
+                out.notes.append(f"{place} is left out of ISC: only a viewer's first sight of a stimulus counts.")
+            else:
+                paths[trial.stimulus][trial.viewer] = path = folder / f"signal-{len(extracts)}.npy"
+                np.save(path, signal - signal[present].mean(axis=0))
+                out.trials[trial.stimulus, trial.viewer] = trial
+                lengths[trial.stimulus].append(len(signal) / rate)
+                clean.append(present.mean())
+    for stimulus, seen in sorted(paths.items()):
+        if len(seen) > 1:
+            out.viewings[stimulus] = {name: partial(np.load, seen[name], mmap_mode="r") for name in sorted(seen)}
+    if out.viewings:
+        out.notes += _irregular(trials, out, {stimulus: lengths[stimulus] for stimulus in out.viewings})
+        out.notes.append(f"{1 - np.mean(clean):.0%} of the EEG is left out of ISC for blinks, gaps or bad signal.")
+    out.notes += shortcomings(extracts, plan)
+    return out
+
+
+def _keep_epochs(out: Gathered, each: Extract, settings: Settings, path: Path) -> None:
+    if not each.epochs:
+        return
+    kept = kept_fixations([fixation for fixation, _ in each.epochs], settings)
+    epochs = [epoch for (_, epoch), keep in zip(each.epochs, kept, strict=True) if keep and epoch is not None]
+    out.fixations[each.trial.viewer].update(found=len(kept), kept=int(kept.sum()), clean=len(epochs))
+    if epochs:
+        np.save(path, np.array(epochs))
+        out.epochs[each.trial.stimulus, each.trial.viewer].append(path)
+
+
+def _irregular(trials: Sequence[Trial], out: Gathered, lengths: dict[str, list[float]]) -> list[str]:
+    notes = []
+    if unnamed := sum(not trial.stimulus for trial in trials):
+        notes.append(f"{unnamed} trial(s) name no stimulus, and are left out of ISC.")
+    if lone := sorted({trial.stimulus for trial in trials if trial.stimulus} - out.viewings.keys()):
+        notes.append(f"Left out of ISC for having fewer than two viewers: {listed(lone)}.")
+    for viewer in sorted({trial.viewer for trial in trials}):
+        if missing := [stimulus for stimulus, seen in out.viewings.items() if viewer not in seen]:
+            notes.append(f"Viewer {viewer} has no usable trial of {listed(missing)}; the other viewers' pairs count.")
+    notes += [
+        f"The trials of {stimulus} have unequal lengths, {min(seconds):.1f} to {max(seconds):.1f} s. They are "
+        "aligned at their start, and each pair counts over the time that both viewers have."
+        for stimulus, seconds in lengths.items()
+        if np.ptp(seconds) > UNEQUAL
+    ]
+    return notes

@@ -1,0 +1,171 @@
+"""Single-trial fixation-related potentials: their components, each viewer's NCC, and the groups compared."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+from ...config.settings import Settings
+from ...models.components import Components, correlated_components
+from ...models.jobs import Jobs
+from ...models.ncc_fitting import COMPONENTS, FEWEST_EPOCHS
+from ...models.ocular import UNJUDGED, can_judge, cerebral, looks_ocular
+from ...models.trials import Trial
+from ...streamer.epochs import epoch_span
+from ...streamer.montage import listed
+from .component_set import Component, described
+from .gathering import Gathered
+from .sharing import FOLDS, Piece, held_out, in_sample, matrices_of, pooled
+
+FEWEST_IN_GROUP = 3
+RUN = FEWEST_EPOCHS // FOLDS  # neighbouring epochs overlap, so they are held out together
+
+
+@dataclass(frozen=True)
+class ViewerScore:
+    viewer: str
+    group: str | None
+    fixations: int
+    kept: int
+    epochs: int
+    ncc: float
+    """The paper's: with filters fitted on all epochs."""
+    held_out: float | None
+
+
+@dataclass(frozen=True)
+class Anova:
+    measure: str
+    means: dict[str, float]
+    viewers: dict[str, int]
+    f: float
+    degrees: tuple[int, int]
+    p: float
+    eta2: float
+
+
+@dataclass(frozen=True)
+class Potentials:
+    components: list[Component]
+    removed: list[Component]
+    """Those that look ocular and would otherwise count, numbered as they ranked."""
+    times: np.ndarray
+    responses: np.ndarray
+    """The mean over viewers of their mean epoch, `(components + removed, samples)`."""
+    errors: np.ndarray
+    """Half the width of its 95 % interval."""
+    viewers: list[ViewerScore]
+    anova: list[Anova]
+    skipped: list[str]
+
+
+def analyse_potentials(data: Gathered, trials: Sequence[Trial], settings: Settings, jobs: Jobs) -> Potentials | str:
+    enough = {viewer for viewer, counts in data.fixations.items() if counts["clean"] >= FEWEST_EPOCHS}
+    files = _by_stimulus({key: paths for key, paths in data.epochs.items() if key[1] in enough})
+    tasks = [(seen, fold) for seen in files for fold in range(FOLDS)]
+    pieces = [each for each in jobs.map("Pairing epochs", _piece, tasks, len(data.channels)) if each]
+    if not pieces:
+        counts = sum(data.fixations.values(), Counter())
+        return (
+            f"it needs {FEWEST_EPOCHS} clean epochs from each of two viewers. The trials hold {counts['found']} "
+            f"fixations, of which {counts['kept']} are on the stimulus and not too long, and {counts['clean']} "
+            "have clean EEG. Check gaze.offset and training.region"
+        )
+    count, keep = settings.frp.components, settings.analysis.keep_ocular
+    every = partial(correlated_components, count=2 * COMPONENTS, shrinkage=settings.training.shrinkage)
+
+    def fit(between: np.ndarray, within: np.ndarray) -> Components:
+        return every(between, within) if keep else cerebral(every(between, within), data.channels)
+
+    whole, fitted = every(*pooled(pieces)), fit(*pooled(pieces))
+    if not len(fitted.values):
+        return "every component looks like eye movement; set analysis.keep_ocular=true to see them"
+    scores, ocular = held_out(pieces, fit, count, jobs), looks_ocular(data.channels, whole.patterns)
+    components = described(fitted, count, scores, data.channels)
+    removed = [] if keep else [c for c in described(whole, count, None, data.channels) if ocular[c.number - 1]]
+    groups, skipped = _groups(trials)
+    viewers = [
+        ViewerScore(
+            viewer,
+            groups.get(viewer),
+            *(data.fixations[viewer][key] for key in ("found", "kept", "clean")),
+            ncc=float(values.sum()),
+            held_out=float(scores.viewers[viewer].sum()) if scores else None,
+        )
+        for viewer, values in sorted(in_sample(pieces, fitted.filters[:, :count], jobs).items())
+    ]
+    if absent := sorted({trial.viewer for trial in trials} - {each.viewer for each in viewers}):
+        skipped.append(f"No NCC for {listed(absent)}: under {FEWEST_EPOCHS} clean epochs, or no shared stimulus.")
+    if not can_judge(data.channels):
+        skipped.append(UNJUDGED)
+    anova, reasons = _compare_groups(viewers) if groups else ([], [])
+    filters = np.transpose([each.filter for each in components + removed])
+    means = np.array([(_mean_epoch(data, each.viewer) @ filters).T for each in viewers])
+    errors = stats.t.ppf(0.975, len(means) - 1) * means.std(axis=0, ddof=1) / np.sqrt(len(means))
+    before, length = epoch_span(settings.frontend.rate)
+    times = (np.arange(length) - before) / settings.frontend.rate
+    return Potentials(components, removed, times, means.mean(axis=0), errors, viewers, anova, skipped + reasons)
+
+
+def _by_stimulus(epochs: dict[tuple[str | None, str], list[Path]]) -> list[dict[str, list[Path]]]:
+    """Each stimulus's viewers. Where no two share one, all of each viewer's trials count as one stimulus."""
+    apart, together = defaultdict(dict), defaultdict(list)
+    for stimulus, viewer in sorted(epochs, key=lambda key: (key[0] or "", key[1])):
+        apart[stimulus][viewer] = epochs[stimulus, viewer]
+        together[viewer] += epochs[stimulus, viewer]
+    return [seen for seen in apart.values() if len(seen) > 1] or [dict(together)]
+
+
+def _piece(task: tuple[dict[str, list[Path]], int], channels: int) -> Piece | None:
+    """The t-th epochs of all viewers fall in one fold, and weigh by how many pairs they make."""
+    files, fold = task
+    lengths = {viewer: len(_fold_epochs(paths, fold)) for viewer, paths in files.items()}
+    signals = {viewer: partial(_fold_epochs, paths, fold) for viewer, paths in files.items() if lengths[viewer]}
+    pairs = sum(rank * length for rank, length in enumerate(sorted(lengths.values(), reverse=True)))
+    matrices = matrices_of(signals, channels)
+    return Piece(signals, matrices, fold, pairs) if matrices else None
+
+
+def _fold_epochs(paths: list[Path], fold: int) -> np.ndarray:
+    """A fold's epochs end to end, `(samples, channels)`."""
+    parts, done = [], 0
+    for path in paths:
+        epochs = np.load(path, mmap_mode="r")
+        parts.append(epochs[(done + np.arange(len(epochs))) // RUN % FOLDS == fold].reshape(-1, epochs.shape[2]))
+        done += len(epochs)
+    return np.concatenate(parts)
+
+
+def _mean_epoch(data: Gathered, viewer: str) -> np.ndarray:
+    paths = [path for (_, other), paths in data.epochs.items() if other == viewer for path in paths]
+    return np.sum([np.load(path).sum(axis=0, dtype=float) for path in paths], axis=0) / data.fixations[viewer]["clean"]
+
+
+def _groups(trials: Sequence[Trial]) -> tuple[dict[str, str], list[str]]:
+    given = {(trial.viewer, trial.group) for trial in trials if trial.group}
+    if several := sorted(viewer for viewer, count in Counter(viewer for viewer, _ in given).items() if count > 1):
+        return {}, [f"No ANOVA: it compares separate people, and these are in several groups: {listed(several)}."]
+    return dict(given), [] if given else ["No ANOVA: the study has no group column."]
+
+
+def _compare_groups(viewers: list[ViewerScore]) -> tuple[list[Anova], list[str]]:
+    sizes = Counter(each.group for each in viewers if each.group)
+    names = sorted(name for name, size in sizes.items() if size >= FEWEST_IN_GROUP)
+    if len(names) < 2:
+        return [], [f"No ANOVA: it needs two groups with {FEWEST_IN_GROUP} scored viewers each."]
+    found, reasons = [], []
+    if outside := [each.viewer for each in viewers if each.group not in names]:
+        reasons.append(f"The ANOVA leaves out {listed(outside)}: not in a group of {FEWEST_IN_GROUP} or more.")
+    for measure in ("held_out", "ncc") if viewers[0].held_out is not None else ("ncc",):
+        values = {name: [getattr(each, measure) for each in viewers if each.group == name] for name in names}
+        if max(map(np.ptp, values.values())) < 1e-9:
+            return [], ["No ANOVA: NCC does not vary within any group."]
+        f, p = np.array(stats.f_oneway(*values.values())).tolist()
+        between, within = len(names) - 1, sum(sizes[name] for name in names) - len(names)
+        means, counts = {name: float(np.mean(each)) for name, each in values.items()}, {n: sizes[n] for n in names}
+        found.append(Anova(measure, means, counts, f, (between, within), p, f * between / (f * between + within)))
+    return found, reasons

@@ -1,0 +1,93 @@
+"""Every analysis that a study's columns allow."""
+
+import errno
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from ...config.errors import FrissonError
+from ...config.settings import Settings
+from ...models.extraction import Plan
+from ...models.jobs import Jobs
+from ...models.planning import plan_study
+from ..datasets.study import Study
+from .agreement import Schemes, compare_ratings
+from .congruency import Congruency, analyse_congruency
+from .gathering import gather
+from .potentials import Potentials, analyse_potentials
+from .schemes import score_pairs
+
+DEFAULTS = {"hop": 0.5}
+"""Nobody waits for an offline score, and a longer hop makes the front end several times cheaper."""
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Each analysis is its results, or the reason why it was skipped."""
+
+    study: str
+    simulated: bool
+    viewers: int
+    trials: int
+    channels: tuple[str, ...]
+    congruency: Congruency | str
+    isc: Schemes | str
+    frp: Potentials | str
+    notes: list[str]
+    settings: Settings
+
+    def results(self) -> dict[str, Any]:
+        """What goes into results.json. The long tables go to CSV files only."""
+        out = _shown(self) | {"settings": self.settings.model_dump(mode="json"), "skipped": {}}
+        for name in ("congruency", "isc", "frp"):
+            if isinstance(out[name], str):
+                out["skipped"][name], out[name] = out[name], None
+            else:
+                out[name] = _shown(out[name])
+        return out
+
+
+def _shown(result: Any) -> dict[str, Any]:
+    return {each.name: getattr(result, each.name) for each in fields(result) if each.repr}
+
+
+def analyse(study: Study, settings: Settings, jobs: Jobs) -> Analysis:
+    if study.features:
+        raise FrissonError(f"{study.name} holds features, and congruency needs the EEG itself. Name the EEG's folder.")
+    full, simulated = plan_study(study.trials, settings, jobs)
+    seen = Counter(stimulus for stimulus, _ in {(t.stimulus, t.viewer) for t in study.trials if t.stimulus})
+    plan = Plan(full.channels, isc=max(seen.values(), default=0) > 1, epochs=full.epochs)
+    congruency = isc = "no stimulus was seen by two viewers" if seen else "the study has no stimulus column"
+    frp = "the study has no gaze"
+    if not (plan.isc or plan.epochs):
+        raise FrissonError(
+            f"There is nothing to analyse: {isc}, and {frp}. Add a stimulus column that names what several viewers "
+            "saw, or a gaze column."
+        )
+    try:
+        with tempfile.TemporaryDirectory(prefix="frisson-", ignore_cleanup_errors=True) as name:
+            data = gather(study.trials, plan, settings, jobs, Path(name))
+            # A cluster's workers cannot see this folder.
+            local, notes = replace(jobs, scheduler=None), study.notes + data.notes
+            if plan.isc:
+                congruency = analyse_congruency(data, study.trials, settings, local)
+                if not isinstance(isc := score_pairs(data, settings, local, Path(name)), str):
+                    notes += isc.warnings + isc.notes
+                    isc = compare_ratings(isc, data.trials, settings.analysis, local)
+            if plan.epochs:
+                frp = analyse_potentials(data, study.trials, settings, local)
+    except OSError as error:
+        # NumPy reports a full disk as a short write, with no error number.
+        if error.errno not in (errno.ENOSPC, None):
+            raise
+        raise FrissonError(
+            f"The filtered EEG does not fit in {tempfile.gettempdir()}: {error}. Free some space, or set TMPDIR."
+        ) from None
+    if isinstance(congruency, str) and isinstance(isc, str) and isinstance(frp, str):
+        raise FrissonError(f"Nothing could be analysed. ISC: {isc}. Fixations: {frp}. {' '.join(notes[:5])}".strip())
+    viewers = len({trial.viewer for trial in study.trials})
+    return Analysis(
+        study.name, simulated, viewers, len(study.trials), plan.channels, congruency, isc, frp, notes, settings
+    )

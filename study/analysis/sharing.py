@@ -1,0 +1,113 @@
+"""How much of each component viewers share, on data that its filter never saw, and how much chance gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.components import Components, CorrelationSums
+from ...models.isc import cohort_sums
+from ...models.isc_fitting import components_of
+from ...models.jobs import Jobs
+
+FOLDS = 5
+SHIFTS = 100
+
+Signals = Mapping[str, Callable[[], np.ndarray]]
+"""By viewer, a way to load `(samples, channels)` that are NaN where they are not clean."""
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Signals that are aligned at their start, with their `R_b` and `R_w` per sample."""
+
+    signals: Signals
+    matrices: tuple[np.ndarray, np.ndarray]
+    fold: int
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Per component, and per sample that a pair of viewers has."""
+
+    viewers: dict[str, np.ndarray]
+    """Each viewer's numerator and denominator `(2, components)`: Eq. 8 and 9 of the ISC paper."""
+    null: np.ndarray
+    """The sum of all numerators under circular shifts, `(shifts, components)`."""
+
+
+@dataclass(frozen=True)
+class Scores:
+    values: np.ndarray
+    """Each component's λ."""
+    chance: np.ndarray
+    viewers: dict[str, np.ndarray]
+    """Each viewer's λ per component."""
+
+
+def matrices_of(signals: Signals, channels: int) -> tuple[np.ndarray, np.ndarray] | None:
+    return CorrelationSums(channels).add_stimulus((load().T for load in signals.values()), centre=False)
+
+
+def pooled(pieces: Sequence[Piece]) -> tuple[np.ndarray, np.ndarray]:
+    between, within = np.average([each.matrices for each in pieces], axis=0, weights=[each.weight for each in pieces])
+    return between, within
+
+
+def in_sample(pieces: Sequence[Piece], filters: np.ndarray, jobs: Jobs) -> dict[str, np.ndarray]:
+    """Each viewer's λ per component."""
+    tasks = [(piece.signals, filters, None) for piece in pieces]
+    totals = _totals(pieces, list(jobs.map("Scoring viewers", _shares, tasks))).viewers
+    return {viewer: between / within for viewer, (between, within) in totals.items()}
+
+
+def held_out(
+    pieces: Sequence[Piece], fit: Callable[[np.ndarray, np.ndarray], Components], count: int, jobs: Jobs
+) -> Scores | None:
+    """Each fold scored with the filters of the others. None if there is only one fold."""
+    if len(folds := {piece.fold for piece in pieces}) < 2:
+        return None
+    filters = {fold: fit(*pooled([each for each in pieces if each.fold != fold])).filters for fold in folds}
+    if not (count := min(count, *(each.shape[1] for each in filters.values()))):
+        return None
+    tasks = [(piece.signals, filters[piece.fold][:, :count], seed) for seed, piece in enumerate(pieces)]
+    total = _totals(pieces, list(jobs.map("Scoring held-out data", _shares, tasks)))
+    between, within = np.sum(list(total.viewers.values()), axis=0)
+    null = total.null / within
+    # Any two folds meet twice, each fitting for the other, which can double the variance that the shifts show.
+    chance = null.mean(axis=0) + np.sqrt(2) * (np.quantile(null, 0.95, axis=0, method="higher") - null.mean(axis=0))
+    return Scores(between / within, chance, {viewer: each[0] / each[1] for viewer, each in total.viewers.items()})
+
+
+def _totals(pieces: Sequence[Piece], shares: Sequence[Shares]) -> Shares:
+    viewers: dict[str, np.ndarray] = {}
+    for piece, each in zip(pieces, shares, strict=True):
+        for viewer, terms in each.viewers.items():
+            viewers[viewer] = viewers.get(viewer, 0) + piece.weight * terms
+    null = np.sum([piece.weight * each.null for piece, each in zip(pieces, shares, strict=True)], axis=0)
+    return Shares({viewer: terms for viewer, terms in viewers.items() if terms[1].all()}, null)
+
+
+def _shares(task: tuple[Signals, np.ndarray, int | None]) -> Shares:
+    signals, filters, seed = task
+    members = {viewer: components_of(load(), filters) for viewer, load in signals.items()}
+    sums, k = cohort_sums(list(members.values())), filters.shape[1]
+    pairs, viewers = sums[-1] @ (sums[-1] - 1), {}
+    for viewer, member in members.items():
+        y, own = member.astype(float), sums[:, : member.shape[1]]
+        between = 2 * np.einsum("ks,ks->k", y, own[:k] - y)
+        within = (y * y) @ (own[-1] - 1) + (own[k:-1] - y * y) @ member.any(axis=0)
+        viewers[viewer] = np.array([between, within]) / pairs
+    if seed is None:
+        return Shares(viewers, np.zeros((0, k)))
+    rng, null = np.random.default_rng(seed), []
+    for _ in range(SHIFTS):
+        total = np.zeros((k, sums.shape[1]), np.float32)
+        for y in members.values():
+            length = y.shape[1]
+            shift = rng.integers(length)
+            total[:, :shift] += y[:, length - shift :]
+            total[:, shift:length] += y[:, : length - shift]
+        null.append(np.square(total).sum(axis=1, dtype=float))
+    return Shares(viewers, 2 * (np.array(null) - sums[k:-1].sum(axis=1)) / pairs)
