@@ -8,11 +8,14 @@ import argparse
 import json
 import os
 import platform
+import signal
 import sys
 import time
 import uuid
 from collections.abc import Callable, Sequence
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
 SECTIONS = ("latency", "load", "idle", "replay", "startup", "scaling", "delays")
@@ -72,6 +75,8 @@ def side_by_side(given: argparse.Namespace, section: str, unmeasured: dict[str, 
 
 def main() -> None:
     given = options()
+    # An orderly exit takes the contenders with it.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
     # Before NumPy loads. Every contender inherits it.
     os.environ.update({f"{library}_NUM_THREADS": "1" for library in ("OPENBLAS", "OMP", "MKL")})
     from frisson.streamer.lsl.local import confine
@@ -86,6 +91,7 @@ def main() -> None:
 
     unmeasured: dict[str, str] = {}
     machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}."
+    machine += f" The computer was {psutil.cpu_percent(1):.0f} % busy before the run."
     results = {"machine": machine, "seconds": given.seconds, "rounds": given.rounds, "unmeasured": unmeasured}
     sections = {
         "latency": lambda: side_by_side(given, "latency", unmeasured),

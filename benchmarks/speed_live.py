@@ -23,7 +23,8 @@ from speed_signals import watching
 from frisson.streamer.simulator import CAP_64, Viewing
 
 BACKLOG = 13  # s of EEG that Frisson gets at once, to fill its windows without the wait
-SETTLE = 2  # s of live signal before anything counts
+CATCH_UP = 15  # s that a contender gets at most to become current
+SETTLE = 1.5  # s of live signal after that, before anything counts
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,7 @@ def measure(contender: Contender, seconds: float, load: bool) -> dict:
     """One round. `load` adds gaze, a recording, and the dashboard with one reader."""
     publish, control, web = free_ports(3)
     backlog = BACKLOG if contender.model else 0
-    viewing = watching(BACKLOG + SETTLE + seconds + 1, gaze=load)
+    viewing = watching(BACKLOG + CATCH_UP + SETTLE + seconds + 1, gaze=load)
     devices = Devices(viewing, gaze=load, markers=bool(contender.model))
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
@@ -135,7 +136,15 @@ def measure(contender: Contender, seconds: float, load: bool) -> dict:
         others = _open_dashboard(stack, publish, web) if load else []
         child.wait_until(devices.connected, "open the streams")
         devices.begin(backlog)
-        devices.play(backlog + SETTLE)
+        devices.play(backlog)
+        for _ in range(4 * CATCH_UP):
+            devices.play(0.25)
+            if _current(received) and (not others or "reading" in others[-1].output()):
+                break
+        else:
+            child.check()
+            raise Unmeasured(f"it, or the dashboard, had no current message after {CATCH_UP} s")
+        devices.play(SETTLE)
         cpu, began = child.cpu_seconds(), local_clock()
         devices.play(seconds)
         ended = local_clock()
@@ -144,9 +153,12 @@ def measure(contender: Contender, seconds: float, load: bool) -> dict:
         devices.play(0.3)
         for each in (child, *others):
             each.check_loopback()
-        if others and "reading" not in others[-1].output():
-            raise Unmeasured("the dashboard passed no message on")
     return used | _latencies(received, devices, began, ended, _topics(contender, load))
+
+
+def _current(received: list[tuple[float, bytes]]) -> bool:
+    recent = ((arrived, json.loads(body)) for arrived, body in received[-10:])
+    return any(each["topic"] == "emotion" and arrived - each["t_input"] < 0.1 for arrived, each in recent)
 
 
 def _open_dashboard(stack: ExitStack, publish: int, web: int) -> list[Child]:
