@@ -13,6 +13,7 @@ from .viewing import Scored, Viewing
 
 REPEAT = 0.1  # s within which a second start is the same event, sent by two routes
 MOST_QUEUED = 1000
+MOST_CHANGES = 100_000
 
 
 class Programme:
@@ -24,6 +25,7 @@ class Programme:
         self._settings, self._begin, self._ended = settings, begin, ended
         self.recent: deque[Scored] = deque(maxlen=hops_in(settings.buffer, settings))
         self._queue: list[Viewing] = []
+        self._changes, self._changed = 0, math.inf
 
     @property
     def current(self) -> Viewing | None:
@@ -32,6 +34,7 @@ class Programme:
     def add(self, scored: Scored) -> Iterator[Message]:
         self.recent.append(scored)
         if self._queue:
+            self._catch_up()
             yield from self._score([scored])
 
     def cue(self, t: float, cue: Cue, viewer: str) -> Iterator[Message]:
@@ -48,9 +51,9 @@ class Programme:
         elif t < viewing.timeline.end:
             if cue.action == "end":
                 viewing.timeline.end = max(t, viewing.timeline.start)
+                yield from self._revise(viewing, t)
             else:
-                viewing.timeline.follow(t, cue)
-            yield from self._revise(viewing, t)
+                self._follow(viewing, t, cue)
 
     def close_until(self, t: float) -> Iterator[Message]:
         """End the stimuli that were over by `t`, without waiting for EEG that is not coming."""
@@ -79,8 +82,25 @@ class Programme:
             before.timeline.end = t
             yield from self._revise(before, t)
 
+    def _follow(self, viewing: Viewing, t: float, cue: Cue) -> None:
+        self._changes += 1
+        if self._changes > MOST_CHANGES:
+            viewing.lose_reference(f"over {MOST_CHANGES:,} pause, resume and seek markers came; send fewer")
+            return
+        viewing.timeline.follow(t, cue)
+        if viewing is self.current:
+            self._changed = min(self._changed, t)
+
+    def _catch_up(self) -> None:
+        """Score again what late pauses and seeks have changed: once a hop, however many they were."""
+        if self._changed < math.inf:
+            for scored in self._queue[0].rewind(self._changed):
+                self._queue[0].score(scored)
+            self._changed = math.inf
+
     def _revise(self, viewing: Viewing, t: float) -> Iterator[Message]:
         if viewing is self.current:
+            t, self._changed = min(t, self._changed), math.inf
             yield from self._score(viewing.rewind(t))
 
     def _score(self, hops: Iterable[Scored]) -> Iterator[Message]:
@@ -109,7 +129,8 @@ class Programme:
         yield from self._score(())
 
     def _end(self, t: float, cut_short: bool) -> Stimulus:
-        viewing = self._queue.pop(0)
+        self._catch_up()
+        viewing, self._changes = self._queue.pop(0), 0
         message = viewing.end(t, cut_short)
         if not cut_short and not viewing.overrun:
             self._ended(viewing)

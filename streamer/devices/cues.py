@@ -14,6 +14,8 @@ LONGEST_MARKER = 4096
 
 # Unlike str.lower, this keeps every character in its place.
 _LOWER = str.maketrans(ascii_uppercase, ascii_lowercase)
+_ACTIONS: tuple[Action, ...] = get_args(Action)
+_KIND = re.compile(r"^(Stimulus|Comment|Response|Marker|Event)/")
 _CODE = re.compile(r"(?:stimulus/)?s? ?0*(\d{1,10})(?:\.0*)?")
 
 
@@ -31,23 +33,33 @@ def parse_cue(text: str, settings: MarkerSettings) -> Cue | None:
     if len(text) > LONGEST_MARKER or not (text := text.strip(" \t\r\n\0")):
         return None
     # BrainVision files put a marker's kind before its text.
-    forms = [re.sub(r"^(Stimulus|Comment|Response|Marker|Event)/", "", text), text]
-    keys = {_key(form) for form in forms}
+    forms = {form: " ".join(form.translate(_LOWER).split()) for form in (_KIND.sub("", text), text)}
+    keys = {_key(plain) for plain in forms.values()}
     for code, meaning in settings.codes.items():
         if _setting_key(code) in keys:
             return parse_cue(meaning, MarkerSettings.model_validate({}))
-    # The pattern with the most fixed text wins, so that `start = "{id}"` does not swallow `end`.
-    patterns = [(pattern, action) for action in get_args(Action) for pattern in getattr(settings, action)]
-    for pattern, action in sorted(patterns, key=lambda each: -sum(map(len, _parts(each[0])[::2]))):
-        if len(_parts(pattern)) == 1:
+    for pattern, action, parts in _ranked(*(getattr(settings, action) for action in _ACTIONS)):
+        if len(parts) == 1:
             if _setting_key(pattern) in keys:
                 return Cue(action, pattern if action == "start" else None)
-        elif cue := next(filter(None, (_filled(action, pattern, form) for form in forms)), None):
-            return cue
+            continue
+        for form, plain in forms.items():
+            # Most markers are no cue, and some programs send one with each frame.
+            if plain.startswith(parts[0].strip()) and (cue := _filled(action, parts, form)):
+                return cue
     return None
 
 
-@lru_cache(maxsize=16_384)
+@lru_cache(maxsize=8)
+def _ranked(*patterns: tuple[str, ...]) -> list[tuple[str, Action, list[str]]]:
+    """The pattern with the most fixed text comes first, so that `start = "{id}"` does not swallow `end`."""
+    pairs = zip(_ACTIONS, patterns, strict=True)
+    return sorted(
+        ((pattern, action, _parts(pattern)) for action, own in pairs for pattern in own),
+        key=lambda each: -sum(map(len, each[2][::2])),
+    )
+
+
 def _parts(pattern: str) -> list[str]:
     """Fixed text at the even places, and holes between."""
     return re.split(r"(\*|\{id\}|\{seconds\})", " ".join(pattern.translate(_LOWER).split()))
@@ -62,8 +74,8 @@ def _key(text: str) -> str:
 _setting_key = lru_cache(maxsize=16_384)(_key)
 
 
-def _filled(action: Action, pattern: str, text: str) -> Cue | None:
-    holes = _holes(_parts(pattern), text)
+def _filled(action: Action, parts: list[str], text: str) -> Cue | None:
+    holes = _holes(parts, text)
     if holes is None or holes.get("{id}") == "":
         return None
     stimulus = holes.get("{id}", text if action == "start" else None)
@@ -78,8 +90,7 @@ def _filled(action: Action, pattern: str, text: str) -> Cue | None:
 
 def _holes(parts: list[str], text: str) -> dict[str, str] | None:
     """Match without backtracking: from the left up to {id}, then from the right, so that the id takes what remains."""
-    kept = [word.start() for word in re.finditer(r"\S|(?<!\s)\s", text)] + [len(text)]
-    plain = re.sub(r"\s+", " ", text).translate(_LOWER)
+    plain = re.sub(r"\s\s+|[^\S ]", " ", text).translate(_LOWER)
     start, end = len(parts[0]), len(plain) - len(parts[-1])
     if start > end or not plain.startswith(parts[0]) or not plain.endswith(parts[-1]):
         return None
@@ -96,4 +107,7 @@ def _holes(parts: list[str], text: str) -> dict[str, str] | None:
             return None
         spans[parts[index]], end = (at + len(parts[index - 1]), end), at
     spans[parts[middle]] = start, end
+    kept = range(len(text) + 1)
+    if len(plain) < len(text):
+        kept = [word.start() for word in re.finditer(r"\S|(?<!\s)\s", text)] + [len(text)]
     return {hole: text[kept[first] : kept[last]].strip() for hole, (first, last) in spans.items()}
