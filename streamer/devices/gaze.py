@@ -97,6 +97,8 @@ class GazeDecoder:
         points = values[:, [eye.x, eye.y]].astype(float)
         size = np.abs(points).max(axis=1)
         seen = (size > 0) & (size <= _LARGEST[self._unit])
+        if self._unit != "degrees":
+            seen &= (points != -1).any(axis=1)
         for column, least in eye.checks:
             seen &= values[:, column] >= least
         if self._seen_by:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 # A step outside these bounds (s) is a clock that jumped, rather than time that passed.
-BACK, AHEAD = -2.0, 3600.0
+BACK, AHEAD = -1.0, 3600.0
 PAUSE = 0.25
 
 

@@ -10,7 +10,7 @@ from ..inputs import Input, Opened, Role
 from .merging import merged
 from .recording import Recording
 from .xdf_index import XdfIndex
-from .xdf_streams import StreamReader
+from .xdf_streams import UNITS, StreamReader
 
 # Seconds by which a stream may miss the EEG and still be taken to share its clock.
 NEAR = 60.0
@@ -33,10 +33,11 @@ def read_xdf(index: XdfIndex, settings: Settings) -> Recording:
     readers.append(("eeg", eeg))
     for _, reader in readers:
         name = reader.header.name
-        if reader.in_milliseconds:
-            notes.append(f"The stamps of {name!r} are too large for seconds, and are read as milliseconds.")
+        if unit := UNITS.get(reader.per_second):
+            notes.append(f"The stamps of {name!r} are too large for seconds, and are read as {unit}.")
         if reader.span.jumps and reader.header.rate:
-            notes.append(f"The clock of {name!r} jumps {reader.span.jumps:,} time(s).")
+            doubt = " The other streams may not line up with it." if len(readers) > 1 else ""
+            notes.append(f"The clock of {name!r} jumps {reader.span.jumps:,} time(s).{doubt}")
     notes += index.losses(sum(reader.damaged for _, reader in readers), eeg.span.duration)
     streams = [Opened(reader.id, role, reader.header) for role, reader in reversed(readers)]
 

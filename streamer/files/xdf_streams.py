@@ -15,6 +15,7 @@ from .xdf_samples import PIECE, SampleReader, Samples
 
 # Unix time in seconds will not reach this, and in milliseconds passed it in 1973.
 MILLISECONDS = 1e11
+UNITS = {1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 
 
 class StreamReader:
@@ -25,7 +26,7 @@ class StreamReader:
         self.id = stream.id
         self._path, self._offsets, self._shift = path, stream.offsets, shift
         self.damaged = 0
-        self.in_milliseconds = False
+        self.per_second = 1.0
         self.span = Span()
         for _, stamps, _, offset in self.runs():
             self.span.add(stamps + offset)
@@ -69,13 +70,13 @@ class StreamReader:
         with xdf.reading(self._path) as file:
             own = (frame for frame in xdf.frames(file) if frame.tag == xdf.SAMPLES and frame.stream == self.id)
             for stamps, values in (piece for frame in own for piece in reader.read(file, frame)):
-                if not (usable := np.abs(stamps) < 1e15).all():
+                if not begun and np.isfinite(stamps).any():
+                    least, begun = float(stamps[np.isfinite(stamps)].min()), True
+                    self.per_second = next((n for n in UNITS if 1 < least / n * 1e3 / MILLISECONDS < 100), 1.0)
+                if not (usable := np.abs(stamps) < 1e15 * self.per_second).all():
                     stamps, values, stray = stamps[usable], values[usable], stray + 1
-                if not len(stamps):
-                    continue
-                if not begun:
-                    self.in_milliseconds, begun = bool(MILLISECONDS < stamps.min() < 100 * MILLISECONDS), True
-                yield stamps / 1000 if self.in_milliseconds else stamps, values
+                if len(stamps):
+                    yield stamps / self.per_second, values
         self.damaged = reader.damaged + stray
 
 
