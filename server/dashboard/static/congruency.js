@@ -26,7 +26,7 @@ export function showCongruency(history, live) {
 function note(latest, { ending, status }) {
   if (latest?.reason) return sentence(latest.reason);
   if (latest) {
-    const others = `${counted(latest.cohort, "viewer")} ${latest.reference === "group" ? "watching now" : "before"}`;
+    const others = counted(latest.cohort, latest.reference === "group" ? "present viewer" : "earlier viewer");
     return `${fixed(latest.position, 0)} s into ${latest.stimulus}, against ${others}`;
   }
   if (status?.stimulus) return `No score for ${status.stimulus} just now`;

@@ -26,17 +26,15 @@ export function showEmotion(history, live) {
 function drawPlane(history, latest) {
   const surface = new Surface("plane");
   const { em } = surface;
-  const side = Math.min(surface.width - 3 * em, surface.height - 1.9 * em);
-  const [left, top] = [(surface.width - side) / 2, 0.5 * em];
-  const [x, y] = [scale(0, 1, left, left + side), scale(0, 1, top + side, top)];
+  const side = surface.height - 1.9 * em;
+  const width = Math.min(1.4 * side, surface.width - 3.4 * em);
+  const [left, top] = [(surface.width - width) / 2 + 0.5 * em, 0.5 * em];
+  const [x, y] = [scale(0, 1, left, left + width), scale(0, 1, top + side, top)];
   surface.box(x(0), y(1), x(1), y(0), { colour: "wash" });
   surface.line([[x(0.5), y(0)], [x(0.5), y(1)]], { colour: "soft", alpha: 0.4 });
   surface.line([[x(0), y(0.5)], [x(1), y(0.5)]], { colour: "soft", alpha: 0.4 });
   surface.text("Valence →", x(0.5), y(0) + 0.85 * em, { colour: "valence", weight: 600 });
-  surface.pen.save();
-  surface.pen.rotate(-Math.PI / 2);
-  surface.text("Arousal →", -y(0.5), x(0) - 0.85 * em, { colour: "arousal", weight: 600 });
-  surface.pen.restore();
+  surface.upright("Arousal →", x(0) - 0.85 * em, y(0.5), { colour: "arousal", weight: 600 });
 
   const both = (message) => message?.valence != null && message.arousal != null;
   const place = (message) => [x(message.valence), y(message.arousal)];

@@ -23,7 +23,7 @@ export function showHead(status, link) {
   if (layout.key !== key) locate(link, channels, key);
   const bad = new Map(Object.entries(status.quality));
   const flowing = !link.problem && !["waiting", "stalled"].includes(status.state);
-  const summary = bad.size ? `${bad.size} of ${channels.length} channels are bad` : `All ${channels.length} channels are usable`;
+  const summary = bad.size ? `Bad channels: ${bad.size} of ${channels.length}` : `All ${channels.length} channels are usable`;
   fill("head-note", flowing ? summary : "Unknown without samples");
 
   const listed = flowing && bad.size > 0;

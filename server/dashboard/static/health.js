@@ -17,7 +17,7 @@ export const alert = ([tone, text]) => element("p", `alert ${tone}`, text);
 
 export function showBadges(status, live) {
   const badges = [live && status ? STATES[status.state] : ["idle", "Offline"]];
-  if (live && status) badges.push(status.recording ? ["bad", "● Recording"] : ["idle", "Not recording"]);
+  if (live && status) badges.push(status.recording ? ["recording", "Recording"] : ["idle", "Not recording"]);
   if (status?.weak) badges.push(verdict(status));
   if (status?.simulated) badges.push(["warn", "Simulated data"]);
   fill("badges", ...badges.map(badge));

@@ -31,8 +31,8 @@ export class Link {
       return "No connection to the dashboard. Check that it is running, and open the whole address that it printed, with any token.";
     }
     return this.#heard < 0
-      ? "Nothing is being published. Waiting for `frisson serve`."
-      : "The service has stopped, or the replay has ended. Waiting for it to return.";
+      ? "Nothing is being published. Waiting for “frisson serve”."
+      : "The service has stopped, or the replay has ended.";
   }
 
   /** Resolves to the reply, which is {ok: false, error} for any failure. */

@@ -21,13 +21,13 @@ export function obstacle(link, control, audience) {
 export function concerns(statuses) {
   const found = (statuses[0]?.warnings ?? []).map((text) => ["bad", text]);
   if (statuses.some((status) => !status.recording)) {
-    const remedy = statuses[0].folder ? "Send `start_recording`, or restart the service." : "Start `frisson serve` with --folder DIR.";
+    const remedy = statuses[0].folder ? "Restart the service to begin a new recording." : "Start “frisson serve” with --folder DIR.";
     found.push(["bad", `Nothing is being recorded, so the EEG and the ratings will not be kept. ${remedy}`]);
   }
   for (const { viewer, state, reason, quality, streams } of statuses) {
     const add = (tone, text) => found.push([tone, statuses.length > 1 ? `${viewer}: ${text}` : text]);
     const bad = Object.entries(quality).map(([name, cause]) => `${name} (${cause})`);
-    if (["waiting", "stalled"].includes(state)) add("bad", `There is no EEG. ${sentence(reason ?? state)}`);
+    if (["waiting", "stalled"].includes(state)) add("bad", sentence(reason ?? "no EEG is arriving"));
     else if (bad.length) add("warn", `Bad signal on ${bad.slice(0, 8).join(", ")}${bad.length > 8 ? ` and ${bad.length - 8} more` : ""}.`);
     else if (state !== "scoring") add("warn", `The EEG has no emotion score yet. ${sentence(reason ?? state)}`);
     for (const { name, role, state, problem } of streams) {

@@ -54,6 +54,13 @@ export class Surface {
     pen.fillText(width > room ? `${words.slice(0, letters)}…` : words, x, y);
   }
 
+  upright(words, x, y, look) {
+    this.pen.save();
+    this.pen.rotate(-Math.PI / 2);
+    this.text(words, -y, x, look);
+    this.pen.restore();
+  }
+
   notice(words) {
     this.text(words, this.width / 2, this.height / 2, { size: 1, room: this.width });
   }

@@ -7,7 +7,7 @@ const isAccuracy = (figure) => figure.measure === "balanced accuracy";
 export function verdict({ weak, held_out: figures }) {
   const accuracies = figures.filter(isAccuracy);
   if (!accuracies.length) return weak ? ["bad", "Untested model"] : ["idle", "No emotion model"];
-  if (!accuracies.some((figure) => figure.above_chance)) return ["bad", "Not shown to beat chance"];
+  if (!accuracies.some((figure) => figure.above_chance)) return ["bad", "Model not shown to beat chance"];
   return weak ? ["warn", "Weak model"] : ["good", "Above chance when held out"];
 }
 

@@ -44,7 +44,7 @@ function draw() {
   showBadges(status, !link.problem);
   showClips(viewers());
   const found = blocked ? [["warn", blocked]] : concerns(statuses());
-  fill("concerns", ...(found.length ? found : [["good", `Ready. Recording to ${status.recording}`]]).map(alert));
+  fill("concerns", ...(found.length ? found : [["good", `Ready. Recording to ${status.recording.split(/[\\/]/).pop()}`]]).map(alert));
   const left = unwatched(viewers()).length;
   fill("start", left === clips.length ? "Start full-screen" : left ? `Go on with ${counted(left, "video")}` : "Show all again");
   byId("start").disabled = Boolean(blocked || run || !clips.length);
@@ -79,7 +79,7 @@ async function start() {
     const seated = await seat();
     const due = unwatched(seated).length ? unwatched(seated) : [...clips];
     const order = byId("shuffle").checked ? shuffled(due) : due;
-    const recording = () => !control.ok || Boolean(control.recording);
+    const recording = () => !control?.ok || Boolean(control.recording);
     await show({ clips: order, viewers: seated, link, run, rest: byId("rest").checked, concerns: present, recording });
     fill("outcome", alert(["good", `Finished: ${counted(due.length, "video")} shown.`]));
   } catch (error) {

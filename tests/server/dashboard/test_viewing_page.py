@@ -98,7 +98,7 @@ def test_it_warns_before_a_viewing_that_would_be_lost_and_stops_when_the_service
         choose(page, {"sea.webm": video(page, 20)})
         page.click("#start")
         expect(page.locator("#warnings")).to_contain_text("Nothing is being recorded")
-        expect(page.locator("#warnings")).to_contain_text("There is no EEG")
+        expect(page.locator("#warnings")).to_contain_text("No EEG stream")
         page.keyboard.press("Enter")
         expect(page.locator("#warning")).to_be_hidden()
         assert page.locator("#stage").is_hidden()
