@@ -68,7 +68,10 @@ class Devices:
         return all(outlet.have_consumers() for outlet in (self._eeg, self._gaze, self._markers) if outlet)
 
     def begin(self, past: float) -> None:
-        self._origin = local_clock() - past
+        """Send the last `past` seconds of EEG at once. The gaze begins now, as no window needs its past."""
+        self._origin, gaze, self._gaze = local_clock() - past, self._gaze, None
+        self.play(past)
+        self._gaze = gaze
 
     def play(self, seconds: float) -> None:
         step, eeg, gaze = 1 if self._gaze else CHUNK, self._viewing.eeg, self._viewing.gaze
@@ -136,7 +139,6 @@ def measure(contender: Contender, seconds: float, load: bool) -> dict:
         others = _open_dashboard(stack, publish, web) if load else []
         child.wait_until(devices.connected, "open the streams")
         devices.begin(backlog)
-        devices.play(backlog)
         for _ in range(4 * CATCH_UP):
             devices.play(0.25)
             if _current(received) and (not others or "reading" in others[-1].output()):

@@ -73,8 +73,9 @@ def _targets(results: dict) -> Iterator[Row]:
         for name, figures in _ours(results, section):
             yield _at_most(f"{measure}: {name}", figures["megabytes"], 150, "MB", digits=0)
     for name, figures in results.get("replay", {}).items():
-        speed = figures["speed"]
-        yield f"`replay`: {name}", "≥ 200 × real time", f"{speed:.0f} ×", "pass" if speed >= 200 else "**miss**"
+        speed, cpu = figures["speed"], min(run["cpu_seconds"] for run in figures["rounds"])
+        result = f"{speed:.0f} × ({cpu:.1f} s of CPU)"
+        yield f"`replay`: {name}", "≥ 200 × real time", result, "pass" if speed >= 200 else "**miss**"
     for name, seconds in results.get("startup", {}).items():
         measure, limit = ("`frisson --help`", 0.3) if name == "help" else (f"`serve` until listening: {name}", 2)
         yield _at_most(measure, seconds, limit, "s")
