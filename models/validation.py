@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 DRAWS = 2000
 # In cross-validation two trials each help to predict the other, which up to doubles an accuracy's variance under the
-# null. Permuting labels against fixed predictions does not see that, so the lead on chance is divided by this.
+# null. Permuting or dropping trials against fixed predictions does not see that, so their spread is widened by this.
 _SHARED_TRAINING = np.sqrt(2)
 
 
@@ -135,6 +135,8 @@ class Scorer:
         kept = self._units != np.arange(count)[:, None]
         without = self._scores(votes, np.broadcast_to(self._labels, kept.shape), kept)
         reach = stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * without.var())
+        if count == len(self._labels):
+            reach *= _SHARED_TRAINING
         # A clean sweep has no spread, yet proves no more than the binomial allows for that many trials.
         sweep = 0.025 ** (1 / len(self._labels))
         return float(np.clip(value - reach, 0, sweep)), float(np.clip(value + reach, 1 - sweep, 1))

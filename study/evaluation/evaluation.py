@@ -7,7 +7,7 @@ from ...config.errors import FrissonError
 from ...config.settings import Settings
 from ...models.jobs import Jobs
 from ..datasets.study import Study, left_out
-from .finding import finding
+from .finding import finding, listed
 from .methods import ASYMMETRY, run_fold
 from .results import Results
 from .samples import FRONTAL_PAIRS, Samples, Target, gather, targets_of
@@ -30,7 +30,8 @@ def evaluate(study: Study, settings: Settings, jobs: Jobs, families: Sequence[st
         raise FrissonError(f"Nothing can be tested. {' '.join(causes)} Each class needs two or more clean trials.")
 
     held_out = [split for split in splits if split.name != "pieces"]
-    closer = {split.target.name: split for split in reversed(held_out)}
+    # The first split that tests most of a target's windows is the one to look at closely.
+    closer = {split.target.name: split for split in reversed(sorted(held_out, key=_tests_few))}
     tasks = Tasks(samples, splits, list(closer.values()) if full else [])
     outcomes = iter(list(jobs.map("Fitting and testing", run_fold, tasks, families, full, settings.training)))
     results = _blank(study, samples, families, settings)
@@ -43,13 +44,17 @@ def evaluate(study: Study, settings: Settings, jobs: Jobs, families: Sequence[st
         if closer.get(split.target.name) is split:
             results.details.append(tested.details(rows))
     for kind in sorted({split.confound for split in splits} - {""}):
-        confounded = " and ".join(split.target.name for split in splits if split.confound == kind)
+        confounded = listed([split.target.name for split in splits if split.confound == kind])
         results.warnings.append(
             f"Caution: for {confounded}, a viewer's trials of one class all share one {kind}. With trials held out, "
             f"recognising the {kind} is enough to score well."
         )
     results.finding = finding(results)
     return results
+
+
+def _tests_few(split: Split) -> bool:
+    return 2 * sum(len(fold.test) for fold in split.folds) < (split.target.codes >= 0).sum()
 
 
 def _blank(study: Study, samples: Samples, families: Sequence[str], settings: Settings) -> Results:
@@ -77,7 +82,7 @@ def _require_scored_viewers(samples: Samples, split: Split) -> None:
     if not counted.any():
         split.folds, split.reason = [], "no viewer could be tested on two classes"
     alone = sorted(set(samples.column("viewer")[rows[~counted]]))
-    split.notes += left_out(f"of the score for {split.target.name} by {split.name}, as they have one class", alone)
+    split.notes += left_out(f"of the score by {split.name} for {split.target.name}, the viewers with one class", alone)
 
 
 def _skipped_splits(splits: Sequence[Split]) -> list[str]:
@@ -85,7 +90,7 @@ def _skipped_splits(splits: Sequence[Split]) -> list[str]:
     for split in sorted(splits, key=lambda split: SPLITS.index(split.name)):
         if not split.folds:
             reasons.setdefault((split.name, split.reason), []).append(split.target.name)
-    return [f"No split by {name} for {', '.join(targets)}: {reason}." for (name, reason), targets in reasons.items()]
+    return [f"No split by {name} for {listed(targets)}: {reason}." for (name, reason), targets in reasons.items()]
 
 
 def _skipped_methods(samples: Samples, targets: Sequence[Target]) -> list[str]:

@@ -13,40 +13,47 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def listed(names: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
 def finding(results: Results) -> list[str]:
-    lines = ["These data are simulated, so the figures say nothing about people."] if results.simulated else []
-    lines += [_about(results, target) for target in results.targets]
-    return lines + results.warnings
+    """The verdicts, then cautions, then each target's figures."""
+    verdicts: dict[str, list[str]] = {}
+    figures = []
+    for target in results.targets:
+        splits = {split: rows for split in _CASES if (rows := results.rows(target=target, split=split))}
+        verdicts.setdefault(_verdict(splits), []).append("the label" if target == "label" else target)
+        if splits:
+            figures.append(f"{target.capitalize()}, as balanced accuracy. {' '.join(map(_figures, splits.values()))}")
+    lead = " ".join(
+        f"{listed(names).capitalize()} {'were' if len(names) > 1 else 'was'} {verdict}."
+        for verdict, names in verdicts.items()
+    )
+    simulated = ["These data are simulated, so the figures say nothing about people."] * results.simulated
+    return [*simulated, lead, *results.warnings, *figures]
 
 
-def _about(results: Results, target: str) -> str:
-    splits = {split: rows for split in _CASES if (rows := results.rows(target=target, split=split))}
-    name = "The label" if target == "label" else target.capitalize()
+def _verdict(splits: dict[str, list[Row]]) -> str:
     if not splits:
-        return f"{name} could not be tested on held-out data: that takes each class in more trials or viewers."
+        return "not tested on held-out data: that takes each class in more trials or viewers"
     shown = [_CASES[split] for split, rows in splits.items() if any(row.above_chance for row in rows)]
-    others = [case for split, case in _CASES.items() if split in splits and case not in shown]
-    if shown:
-        rest = f", but not shown to be for {' or '.join(others)}" if others else ""
-        verdict = f"{name} was predicted better than chance for {' and for '.join(shown)}{rest}."
-    else:
+    if not shown:
         few = max(rows[0].trials for rows in splits.values()) < _FEW_TRIALS
-        verdict = f"{name} was not shown to be predictable{', though so few trials could hide an effect' * few}."
-    return " ".join([verdict, *map(_figures, splits.values())])
+        return "not shown to be predictable" + ", though so few trials could hide an effect" * few
+    others = [_CASES[split] for split in splits if _CASES[split] not in shown]
+    rest = f"; that was not shown for {listed(others, 'or')}" if others else ""
+    return f"predicted better than chance for {listed(shown)}{rest}"
 
 
 def _figures(rows: Sequence[Row]) -> str:
-    leads, best = [row for row in rows if row.method in LEADS], max(rows, key=lambda row: row.balanced_accuracy)
-    scores = " and ".join(f"{row.balanced_accuracy:.2f} for {row.method}" for row in leads)
-    text = (
-        f"With {best.split} held out ({counted(best.viewers, 'viewer')}, {counted(best.trials, 'trial')}), "
-        f"balanced accuracy is {scores}; chance is {leads[0].chance:.2f}."
-    )
-    passed = [row for row in rows if row.above_chance]
-    if passed and not any(row.above_chance for row in leads):
-        best = max(passed, key=lambda row: row.balanced_accuracy)
-    elif not best.above_chance or best.balanced_accuracy < max(row.balanced_accuracy for row in leads) + 0.02:
+    leads = [row for row in rows if row.method in LEADS]
+    scores = ", ".join(f"{row.method} {row.balanced_accuracy:.2f}" for row in leads)
+    size = f"{counted(rows[0].viewers, 'viewer')}, {counted(rows[0].trials, 'trial')}"
+    text = f"With {rows[0].split} held out ({size}): {scores}, chance {leads[0].chance:.2f}."
+    best = max((row for row in rows if row.above_chance), key=lambda row: row.balanced_accuracy, default=None)
+    if best is None or any(row.above_chance and row.balanced_accuracy > best.balanced_accuracy - 0.02 for row in leads):
         return text
     return (
-        f"{text} {best.method} reached {best.balanced_accuracy:.2f}, but picking among {len(rows)} methods flatters it."
+        f"{text} {best.method} reached {best.balanced_accuracy:.2f}; being picked from {len(rows)} methods flatters it."
     )

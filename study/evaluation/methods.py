@@ -110,9 +110,11 @@ def canonical_directions(centred: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 
 def _nearest_mean(train: np.ndarray, labels: np.ndarray, test: np.ndarray) -> np.ndarray:
-    classes = np.unique(labels)
+    """Each column counts in units of its spread within the classes."""
+    classes, codes = np.unique(labels, return_inverse=True)
     means = np.array([train[labels == each].mean(axis=0) for each in classes])
-    return classes[np.linalg.norm(test[:, None] - means, axis=2).argmin(axis=1)]
+    spread = np.maximum((train - means[codes]).std(axis=0), 1e-6)
+    return classes[np.linalg.norm((test[:, None] - means) / spread, axis=2).argmin(axis=1)]
 
 
 def _sweep(train: np.ndarray, labels: np.ndarray, test: np.ndarray) -> dict[tuple[float, float], np.ndarray]:

@@ -21,8 +21,8 @@ _MEANINGS = {
     "stimuli, a model may be recognising those.",
     "stimuli": "one model, tested on the same people and on stimuli that it has not seen.",
     "pieces": "each viewer's windows are shuffled, so pieces of one trial are both learned from and tested. Every "
-    "trial has its own electrode contact, posture and muscle tone, and recognising the trial gives its label away. Noise "
-    "with random labels scores high this way. It is here only to compare with papers that use it.",
+    "trial has its own electrode contact, posture and muscle tone, and recognising the trial gives its label away. "
+    "Noise with random labels scores high this way. It is here only to compare with papers that use it.",
 }
 _LEAK = 0.1
 

@@ -31,7 +31,7 @@ class Row:
 
 @dataclass
 class Details:
-    """One target more closely, under the first `split` that it has of trials, viewers and stimuli."""
+    """One target more closely, under one held-out `split`."""
 
     target: str
     split: str

@@ -85,13 +85,14 @@ def _within(split: Split, rows: np.ndarray, viewers: np.ndarray, groups: np.ndar
     if not split.folds:
         split.reason = f"no viewer has two classes with enough {split.name} to learn from some and test on others"
         return
-    where = f"of {split.target.name} by {split.name}"
-    split.notes += left_out(f"{where}, for want of two classes with two or more {split.name} each", absent)
-    split.notes += left_out(f"{where}, a class that the viewer has only once, for", partial)
+    where = f"of the split by {split.name} for {split.target.name}"
+    lack = "two classes" if split.name == "pieces" else "two classes of two or more trials each"
+    split.notes += left_out(f"{where}, the viewers without {lack}", absent)
+    split.notes += left_out(f"{where}, a class that occurs only once in these viewers", partial)
 
 
 def _across(split: Split, rows: np.ndarray, groups: np.ndarray) -> None:
-    codes, where = split.target.codes, f"of {split.target.name} by {split.name}"
+    codes, where = split.target.codes, f"of the split by {split.name} for {split.target.name}"
     kept = _learnable(rows, groups, codes)
     folds = _folds(kept, groups, codes, None)
     tested = np.concatenate([fold.test for fold in folds]) if folds else rows[:0]
@@ -100,9 +101,9 @@ def _across(split: Split, rows: np.ndarray, groups: np.ndarray) -> None:
         return
     split.folds = folds
     rare = [split.target.classes[code] for code in np.setdiff1d(codes[rows], codes[kept])]
-    split.notes += left_out(f"{where}, as they occur in only one of the {split.name}", rare)
+    split.notes += left_out(f"{where}, the classes that occur in only one of the {split.name}", rare)
     untested = np.setdiff1d(groups[kept], groups[tested]).tolist()
-    split.notes += left_out(f"of the test {where}, as a class cannot be learned without them", untested)
+    split.notes += left_out(f"{where}, as a class cannot be learned without them", untested)
 
 
 def _learnable(rows: np.ndarray, groups: np.ndarray, codes: np.ndarray) -> np.ndarray:

@@ -77,10 +77,11 @@ class Page:
         # Ticks are made while drawing, so the setting must hold then too.
         with rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support|constrained_lay")
-            figure.savefig(image, format="png", dpi=_DPI, metadata={"Software": None})
+            figure.savefig(image, format="png", dpi=_DPI, bbox_inches="tight", metadata={"Software": None})
         source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+        inches = int.from_bytes(image.getvalue()[16:20]) / _DPI  # the width in the PNG's header
         self._body.append(
-            f'<figure><img alt="{_text(caption)}" width="{figure.get_figwidth() * 110:.0f}" src="{source}">'
+            f'<figure><img alt="{_text(caption)}" width="{inches * 105:.0f}" src="{source}">'
             f"<figcaption>{_text(caption)}</figcaption></figure>"
         )
 

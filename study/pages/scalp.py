@@ -40,7 +40,9 @@ def scalp_map(axes: Axes, names: Sequence[str], values: Any, limit: float | None
     flat = np.stack([x, y], axis=1) * (np.arccos(z) / np.maximum(np.hypot(x, y), 1e-9))[:, None]
     flat *= _RADIUS / max(np.pi / 2, 1.02 * np.hypot(*flat.T).max())
     options: dict[str, Any] = {"cmap": colours.cmap, "vlim": colours.get_clim(), "sphere": _RADIUS}
-    plot_topomap(values[list(sites.values())], flat, axes=axes, show=False, contours=0, **options)
+    # Cubic interpolation overshoots, and draws peaks where a sparse headset has no electrode.
+    options |= {"image_interp": "linear", "res": 96, "contours": 0}
+    plot_topomap(values[list(sites.values())], flat, axes=axes, show=False, **options)
     if unplaced := len(names) - len(sites):
         axes.set_xlabel(f"{unplaced} of {len(names)} channels not shown", fontsize=8)
     return colours
