@@ -1,0 +1,143 @@
+"""One run as a page of plots, with tidy tables beside it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ..config.errors import FrissonError
+from ..streamer.files.tables import write_csv
+from .pages.page import Page
+from .run_report_figures import Stretch, curves
+from .run_report_log import RunLog, Showing, Track, read_log
+from .run_report_tables import KEYS, TABLES, ending_of, tidy
+
+MOST_PLOTS = 60
+_LEGEND = (
+    "A gap is a stretch with no score. Dotted: no lean either way. "
+    "Dashed: the level that ISC exceeds by chance in one window of twenty."
+)
+
+
+def write_report(source: Path, out: Path) -> list[str]:
+    """Write the page and its tables, and return what was wrong with the log."""
+    if out.is_dir() or not out.absolute().parent.is_dir():
+        raise FrissonError(f"Cannot write a page to {out}. Give --out a file in an existing folder, as in report.html.")
+    tables = {name: out.with_name(f"{out.stem}-{name}.csv") for name in TABLES}
+    _check_replaceable(out, b"<!doctype html>")
+    for path in tables.values():
+        _check_replaceable(path, ",".join(KEYS).encode())
+    log = read_log(source)
+    page = Page(f"{'Simulated run' if log.simulated else 'Run'}: {source.name}", "\n".join(_finding(log)))
+    _trust(page, log)
+    _whole_run(page, log)
+    _stimuli(page, log)
+    page.section("Tables")
+    page.text("Beside this page, with every value unrounded:")
+    page.bullets(path.name for path in tables.values())
+    page.save(out)
+    for name, path in tables.items():
+        write_csv(path, *tidy(log, name))
+    return log.faults
+
+
+def _check_replaceable(path: Path, opening: bytes) -> None:
+    try:
+        with path.open("rb") as file:
+            if file.read(len(opening)) in (b"", opening):
+                return
+    except FileNotFoundError:
+        return
+    except OSError as error:
+        raise FrissonError(f"Cannot write {path}: {error.strerror}. Choose another --out.") from None
+    raise FrissonError(f"{path} exists and is not part of a report, so it will not be replaced. Choose another --out.")
+
+
+def _finding(log: RunLog) -> Iterator[str]:
+    if log.simulated:
+        yield "Simulated: the EEG, or the data that the model was trained on, is not from people."
+    viewers = {track.viewer for track in log.tracks}
+    showings = [showing for track in log.tracks for showing in track.showings]
+    stimuli = {showing.stimulus for showing in showings}
+    hops = [line for track in log.tracks for line in track.of("emotion")]
+    scored = sum(line.valence is not None or line.arousal is not None or line.label is not None for line in hops)
+    emotion = f"Emotion was scored in {scored:,} of {len(hops):,} hops." if hops else "The log has no emotion messages."
+    yield f"{_counted(len(viewers), 'viewer', 'viewers')}, {_counted(len(stimuli), 'stimulus', 'stimuli')}. {emotion}"
+    endings = [showing.ending for showing in showings if showing.ending]
+    if above := [end.isc > end.chance for end in endings if end.isc is not None and end.chance is not None]:
+        yield f"ISC was above its chance level in {sum(above)} of {len(above)} viewings; luck gives one in twenty."
+    if any(trust.weak for trust in log.trust):
+        yield "The model's emotion scores are weak: see its held-out figures before you draw conclusions from them."
+    if not log.trust:
+        yield "The log has no status messages, so it does not say which model scored it, or whether it is simulated."
+    yield from log.faults
+
+
+def _trust(page: Page, log: RunLog) -> None:
+    if log.trust:
+        page.section("Model")
+    for model, held_out in dict.fromkeys((trust.model, trust.held_out) for trust in log.trust):
+        page.text(f"The model {model}, as it was tested:" if held_out else f"{model} has no held-out figures.")
+        page.bullets(map(str, held_out))
+
+
+def _whole_run(page: Page, log: RunLog) -> None:
+    runs: dict[int, list[Stretch]] = {}
+    for track in log.tracks:
+        if times := [line.t for lines in track.lines.values() for line in (lines[0], lines[-1])]:
+            runs.setdefault(track.run, []).append((track, min(times), max(times)))
+    for run, stretches in list(runs.items())[:MOST_PLOTS]:
+        page.section("The whole run" if len(runs) == 1 else f"Run {run}")
+        _plot(page, log, stretches, whole=True)
+        for track, _, _ in stretches:
+            shares = {channel: count / track.statuses for channel, count in track.bad_channels.most_common()}
+            if bad := ", ".join(f"{channel} {share:.0%}" for channel, share in shares.items() if share >= 0.05):
+                page.text(f"Share of the time that a channel of {track.viewer} was bad: {bad}.")
+
+
+def _stimuli(page: Page, log: RunLog) -> None:
+    together: dict[tuple[int, float, str], list[tuple[Track, Showing]]] = {}
+    for track in log.tracks:
+        for showing in track.showings:
+            together.setdefault((track.run, round(showing.start, 2), showing.stimulus), []).append((track, showing))
+    if not together:
+        return
+    shown = [together[key] for key in sorted(together)]
+    page.section("Stimuli")
+    page.text("Valence and arousal are mean probabilities of high. ISC is over the whole stimulus.")
+    rows = []
+    for track, showing in (pair for pairs in shown for pair in pairs):
+        end = ending_of(track, showing)
+        others = end.cohort and f"{end.cohort} ({end.reference})"
+        note = "; ".join(filter(None, [end.cut_short and "cut short", end.reason and f"no ISC: {end.reason}"]))
+        scores = [end.valence, end.arousal, end.label, end.isc, end.chance, others or None]
+        rows.append([showing.stimulus, track.viewer, f"{end.t - showing.start:.1f}", *scores, note])
+    header = ["Stimulus", "Viewer", "Seconds", "Valence", "Arousal", "Class", "ISC", "Chance", "Others", "Note"]
+    page.table(header, rows)
+    if len(shown) > MOST_PLOTS:
+        page.text(f"The first {MOST_PLOTS} of {len(shown)} showings are plotted. The tables hold them all.")
+    repeats: Counter[str] = Counter()
+    for pairs in shown[:MOST_PLOTS]:
+        repeats[stimulus := pairs[0][1].stimulus] += 1
+        page.section(stimulus if repeats[stimulus] == 1 else f"{stimulus} (showing {repeats[stimulus]})")
+        _plot(page, log, [(track, showing.start, track.end_of(showing)) for track, showing in pairs], whole=False)
+
+
+def _plot(page: Page, log: RunLog, stretches: Sequence[Stretch], whole: bool) -> None:
+    viewers = ", ".join(track.viewer for track, _, _ in stretches)
+    if figure := curves(stretches, name_stimuli=whole):
+        if log.simulated:
+            figure.suptitle("Simulated", x=0.99, ha="right", fontsize=9)
+        page.figure(figure, f"Scores of {viewers}. {_LEGEND}")
+    else:
+        page.text(f"There is no score to plot for {viewers}.")
+    gaps = []
+    for topic, name in (("emotion", "Emotion"), ("congruency", "ISC"), ("frp", "NCC")):
+        lines = [line for track, start, end in stretches for line in track.between(topic, start, end)]
+        reasons = Counter(line.reason for line in lines if line.reason).most_common(3)
+        gaps += [[name, f"{count:,} of {len(lines):,}", reason] for reason, count in reasons]
+    if gaps:
+        page.table(["Gaps in", "Messages", "Reason"], gaps)
+
+
+def _counted(count: int, one: str, several: str) -> str:
+    return f"{count or 'no'} {one if count == 1 else several}"

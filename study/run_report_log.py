@@ -1,0 +1,219 @@
+"""A run log, read into each viewer's messages and the showings that they fall in."""
+
+import bisect
+import json
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, TypeAdapter
+
+from ..config.errors import FrissonError
+from ..config.text import encoding_of
+from ..models.card import HeldOut
+
+LONGEST_LINE = 1_000_000
+Number = Annotated[float, Field(gt=-1e15, lt=1e15)]
+_REMEDY = "Give a file that --out of `frisson serve`, `replay` or `demo` wrote."
+
+
+@dataclass(slots=True)
+class Line:
+    """The fields of a message that a report uses, whatever its topic."""
+
+    topic: str
+    seq: int
+    viewer: str
+    t: Number
+    reason: str | None = None
+    valence: Number | None = None
+    arousal: Number | None = None
+    label: str | None = None
+    scores: dict[str, Number] | None = None
+    stimulus: str | None = None
+    position: Number | None = None
+    isc: Number | None = None
+    chance: Number | None = None
+    cohort: int | None = None
+    reference: str | None = None
+    components: list[Number] | None = None
+    ratings: dict[str, Number] | None = None
+    phase: Literal["start", "end"] | None = None
+    onset: Number | None = None
+    duration: Number | None = None
+    cut_short: bool | None = None
+    x: Number | None = None
+    y: Number | None = None
+    ncc: Number | None = None
+    epoch_ncc: Number | None = None
+    count: int | None = None
+
+
+@dataclass(frozen=True)
+class Trust:
+    """What `status` says of the model."""
+
+    model: str
+    held_out: tuple[HeldOut, ...]
+    weak: bool
+    simulated: bool
+
+
+@dataclass
+class Showing:
+    stimulus: str
+    start: float
+    ending: Line | None = None
+
+
+@dataclass
+class Track:
+    """One viewer in one run of the service; a log that was joined from several holds several."""
+
+    run: int
+    viewer: str
+    lines: dict[str, list[Line]] = field(default_factory=dict)
+    showings: list[Showing] = field(default_factory=list)
+    models: list[tuple[float, str]] = field(default_factory=list)
+    bad_channels: Counter[str] = field(default_factory=Counter)
+    statuses: int = 0
+
+    def of(self, topic: str) -> list[Line]:
+        return self.lines.get(topic, [])
+
+    def between(self, topic: str, start: float, end: float) -> list[Line]:
+        lines = self.of(topic)
+        return lines[bisect.bisect_left(lines, start, key=_time) : bisect.bisect_right(lines, end, key=_time)]
+
+    def end_of(self, showing: Showing) -> float:
+        if showing.ending:
+            return showing.ending.t
+        later = [each.start for each in self.showings if each.start > showing.start]
+        return min(later, default=max([showing.start, *(lines[-1].t for lines in self.lines.values())]))
+
+    def showing_at(self, t: float) -> Showing | None:
+        index = bisect.bisect_right(self.showings, t, key=lambda showing: showing.start)
+        showing = self.showings[index - 1] if index else None
+        return showing if showing and (not showing.ending or t <= showing.ending.t) else None
+
+    def model_at(self, t: float) -> str | None:
+        return self.models[max(0, bisect.bisect_right(self.models, (t, "")) - 1)][1] if self.models else None
+
+
+@dataclass
+class RunLog:
+    tracks: list[Track] = field(default_factory=list)
+    trust: list[Trust] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def simulated(self) -> bool | None:
+        """None if the log has no `status` to say."""
+        return any(each.simulated for each in self.trust) if self.trust else None
+
+
+@dataclass(frozen=True)
+class _Status(Trust):
+    bad_channels: list[str]
+    warnings: tuple[str, ...] = ()
+
+
+def read_log(path: Path) -> RunLog:
+    """Lines that cannot be read are counted in `faults`; a file with no other is refused."""
+    reader, unread, number, whole = _Reader(), [], 0, True
+    try:
+        with path.open("rb") as file:
+            encoding = encoding_of(file.read(256))
+        with path.open(encoding=encoding, errors="surrogateescape" if "8" in encoding else "replace") as file:
+            while text := file.readline(LONGEST_LINE):
+                number, whole = number + 1, text.endswith("\n")
+                if not (text := text.strip().strip("\ufeff\x1a\0")):
+                    continue
+                try:
+                    fields = json.loads(text.encode())
+                    if fields["v"] > 1:
+                        raise FrissonError(f"{path} was written by a newer Frisson. Upgrade Frisson.")
+                    reader.take(fields)
+                except UnicodeEncodeError:
+                    if reader.tracks and whole:
+                        raise FrissonError(f"Line {number} of {path} is not UTF-8. Save the log as UTF-8.") from None
+                    unread.append(number)
+                except (ValueError, KeyError, TypeError, RecursionError):
+                    unread.append(number)
+                if len(unread) > 1000 and not reader.tracks:
+                    break
+    except OSError as error:
+        raise FrissonError(f"Cannot read {path}: {error.strerror}. {_REMEDY}") from None
+    if not reader.tracks:
+        raise FrissonError(f"{path} holds no Frisson messages in UTF-8, one to a line. {_REMEDY}")
+    log = reader.finish()
+    if unread and unread[-1] == number and not whole:
+        log.faults.append(f"The log is cut off in line {unread.pop()}, so the end of the run may be missing.")
+    if unread:
+        log.faults.append(f"Lines that cannot be read are left out: {len(unread)}, starting with line {unread[0]}.")
+    return log
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.tracks: dict[tuple[int, str], Track] = {}
+        self._line, self._status = TypeAdapter(Line), TypeAdapter(_Status)
+        self._run, self._lost = 1, 0
+        self._seq: dict[str, int] = {}
+        self._trust: dict[Trust, None] = {}
+        self._warnings: dict[str, None] = {}
+
+    def take(self, fields: dict[str, Any]) -> None:
+        if fields["topic"] not in ("emotion", "congruency", "fixation", "frp", "stimulus", "status"):
+            return
+        line = self._line.validate_python(fields)
+        status = self._status.validate_python(fields) if line.topic == "status" else None
+        if line.seq <= self._seq.get(line.topic, -math.inf):
+            self._run, self._seq = self._run + 1, {}
+        self._lost += line.seq - self._seq.get(line.topic, line.seq - 1) - 1
+        self._seq[line.topic] = line.seq
+        if (track := self.tracks.get((self._run, line.viewer))) is None:
+            track = self.tracks[self._run, line.viewer] = Track(self._run, line.viewer)
+        line.viewer = track.viewer  # one copy of the text, in place of one a message
+        if status:
+            self._trust[Trust(status.model, status.held_out, status.weak, status.simulated)] = None
+            self._warnings |= dict.fromkeys(status.warnings)
+            track.statuses += 1
+            track.bad_channels.update(status.bad_channels)
+            if not track.models or track.models[-1][1] != status.model:
+                track.models.append((line.t, status.model))
+            return
+        if line.topic in ("stimulus", "congruency") and line.stimulus is not None:
+            _follow(track, line, line.stimulus)
+        if line.topic != "stimulus" and line.phase != "start":
+            track.lines.setdefault(line.topic, []).append(line)
+
+    def finish(self) -> RunLog:
+        faults = [f"The service warned: {warning}" for warning in self._warnings]
+        for track in self.tracks.values():
+            if any(later.t < earlier.t - 1 for earlier, later in pairwise(track.of("emotion"))):
+                faults.append(f"The clock of {track.viewer} stepped back, so some stretches lie on top of others.")
+            track.showings.sort(key=lambda showing: showing.start)
+            for lines in track.lines.values():
+                lines.sort(key=_time)
+        faults += [f"Messages are missing from the log: {self._lost}."] if self._lost else []
+        faults += [f"The log holds {self._run} runs of the service, one after another."] if self._run > 1 else []
+        return RunLog(list(self.tracks.values()), list(self._trust), faults)
+
+
+def _follow(track: Track, line: Line, stimulus: str) -> None:
+    """A log that begins in mid-stimulus has no start message, so any message about a stimulus can open its showing."""
+    last = track.showings[-1] if track.showings else None
+    if line.phase == "start" or not last or last.ending or last.stimulus != stimulus:
+        track.showings.append(last := Showing(stimulus, line.t - (line.position or 0)))
+    if line.phase == "end":
+        last.ending = line
+        if line.duration is not None and abs(line.t - line.duration - last.start) > 1e-3:
+            last.start = line.t - line.duration
+
+
+def _time(line: Line) -> float:
+    return line.t

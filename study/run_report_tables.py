@@ -1,0 +1,58 @@
+"""A run as tidy tables: one row an observation, one column a variable."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from .run_report_log import Line, RunLog, Showing, Track
+
+Table = tuple[list[str], Iterator[list[Any]]]
+KEYS = ["run", "viewer", "stimulus", "start"]
+# Each table's topic and plain columns, by its name.
+TABLES = {
+    "stimuli": ("stimulus", "duration valence arousal label isc chance cohort reference cut_short"),
+    "emotion": ("emotion", "t valence arousal label"),
+    "congruency": ("congruency", "t position isc chance cohort reference"),
+    "fixations": ("fixation", "onset duration x y cut_short"),
+    "frp": ("frp", "onset ncc epoch_ncc count reference"),
+}
+
+
+def tidy(log: RunLog, name: str) -> Table:
+    topic, plain = TABLES[name][0], TABLES[name][1].split()
+    spread = list(dict.fromkeys(column for _, _, line in _observations(log, topic) for column in _spread(line)))
+    simulated = log.simulated
+
+    def rows() -> Iterator[list[Any]]:
+        for track, showing, line in _observations(log, topic):
+            values = _spread(line)
+            yield [
+                *(track.run, track.viewer, showing and showing.stimulus, showing and showing.start),
+                *(getattr(line, column) for column in plain),
+                *map(values.get, spread),
+                *(line.reason, track.model_at(line.t), simulated),
+            ]
+
+    return [*KEYS, *plain, *spread, "reason", "model", "simulated"], rows()
+
+
+def ending_of(track: Track, showing: Showing) -> Line:
+    """Its end message, or an empty one that says why there is none."""
+    reason = "the log has no end message for it"
+    return showing.ending or Line("stimulus", 0, track.viewer, track.end_of(showing), reason, cut_short=True)
+
+
+def _observations(log: RunLog, topic: str) -> Iterator[tuple[Track, Showing | None, Line]]:
+    for track in log.tracks:
+        if topic == "stimulus":
+            yield from ((track, showing, ending_of(track, showing)) for showing in track.showings)
+        for line in track.of(topic):
+            yield track, track.showing_at(line.t if line.onset is None else line.onset), line
+
+
+def _spread(line: Line) -> dict[str, float]:
+    """The fields that hold several numbers, as a column each."""
+    return (
+        {f"score_{label}": value for label, value in (line.scores or {}).items()}
+        | {f"component_{number}": value for number, value in enumerate(line.components or (), 1)}
+        | {f"predicted_{scale}": value for scale, value in (line.ratings or {}).items()}
+    )
