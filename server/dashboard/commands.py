@@ -47,7 +47,8 @@ class Commands:
         if not await self._socket.poll(CONNECT, zmq.POLLOUT):
             return _failure(f"No service takes commands at {self._control}. Start `frisson serve`.")
         try:
-            await self._socket.send_json({**request, "token": self._token} if self._token else request, zmq.NOBLOCK)
+            signed = {**request, "token": self._token} if self._token else request
+            await self._socket.send(json.dumps(signed).encode(), flags=zmq.NOBLOCK)
             if await self._socket.poll(ANSWER) and isinstance(reply := await self._socket.recv_json(), dict):
                 return reply
         except (zmq.ZMQError, ValueError, RecursionError):

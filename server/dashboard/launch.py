@@ -16,7 +16,7 @@ PORT = 5592
 def launched(publish: str, control: str | None, token: str | None) -> Iterator[str]:
     """Serve the dashboard on this computer for the service at these endpoints, and yield its URL."""
     orders = {"publish": _reachable(publish), "control": control and _reachable(control), "token": token, "port": PORT}
-    command = [sys.executable, "-m", f"{__package__}.child"]
+    command = [sys.executable, "-P", "-m", f"{__package__}.child"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as child:
         assert child.stdin and child.stdout
         try:

@@ -30,7 +30,8 @@ def listening(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno > 0 else "unknown host"
+        number = getattr(error, "errno", None) or 0
+        cause = os.strerror(number) if number > 0 else "unknown host"
         raise FrissonError(f"Cannot listen on {host}:{port}: {cause}. Choose another --listen.") from None
 
 

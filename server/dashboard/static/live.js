@@ -24,7 +24,7 @@ const link = new Link((message) => {
 });
 
 function showViewers() {
-  const names = [...audience.viewers.keys()];
+  const names = [...audience.viewers.keys()].sort();
   if (!names.includes(chosen)) chosen = names[0];
   const box = byId("viewers");
   // The buttons are kept, so that keyboard focus is too.
