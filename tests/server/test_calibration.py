@@ -35,7 +35,7 @@ def finished(service):
 
 
 def test_calibration_fits_a_viewer_whom_the_pretrained_model_misses(tmp_path):
-    folder, rest = tmp_path / "kept", Clip("rest", 600, 5, 5)
+    folder, rest = tmp_path / "kept", Clip("rest", 180, 5, 5)
     viewing = simulate(VIEWER, [*CLIPS, rest], channels=HEADSET, gaze_rate=None)
     with served(tmp_path, [viewing], "--folder", folder, "--viewer", "P/1", speed=12) as service:
         assert "too few" in service.refusal("calibrate")

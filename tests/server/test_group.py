@@ -138,14 +138,18 @@ def test_stand_in_filters_are_contrasts_that_count_nothing_twice(channels):
     np.testing.assert_allclose(np.triu(filters.T @ filters, 1), 0, atol=1e-9)
 
 
-def test_serve_scores_a_group_over_lsl_and_outlives_a_headset(tmp_path):
+def test_serve_scores_a_group_over_lsl_while_a_headset_goes_and_returns(tmp_path):
     viewings, done, log = [seen(30 + seat, shared=3.0) for seat in range(3)], Event(), tmp_path / "run.jsonl"
     names, outlets = [f"Simulated {uuid.uuid4().hex}" for _ in viewings], {}
-    for seat, name in enumerate(names):
-        info = pylsl.StreamInfo(name, "EEG", len(DEFAULT_CHANNELS), 256, "float32", name)
+
+    def switch_on(seat):
+        info = pylsl.StreamInfo(names[seat], "EEG", len(DEFAULT_CHANNELS), 256, "float32", names[seat])
         info.set_channel_labels(list(DEFAULT_CHANNELS))
         info.set_channel_units("microvolts")
         outlets[seat] = pylsl.StreamOutlet(info)
+
+    for seat in range(3):
+        switch_on(seat)
     markers = pylsl.StreamOutlet(pylsl.StreamInfo("Simulated markers", "Markers", 1, 0, "string", uuid.uuid4().hex))
 
     def send():
@@ -172,6 +176,8 @@ def test_serve_scores_a_group_over_lsl_and_outlives_a_headset(tmp_path):
             wait_for(lambda: scoring(2) == {"a", "b", "c"})
             del outlets[2]
             wait_for(lambda: scoring(1) == {"a", "b"})
+            switch_on(2)
+            wait_for(lambda: scoring(2) == {"a", "b", "c"})
         finally:
             done.set()
             sender.join()

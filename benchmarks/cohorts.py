@@ -1,0 +1,87 @@
+"""Cohort folders and groups: CPU time, honesty of the chance level, and ISC on the Thielen recordings.
+
+python benchmarks/cohorts.py [DATA]
+"""
+
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from frisson import Engine, Settings, load_model, open_recording
+from frisson.models.archive import Model, pack
+from frisson.server.cohort import CohortFolder
+from frisson.server.seat import Watched
+from frisson.streamer.inputs import Attachment, Channel, Chunk, Command, Opened, StreamHeader
+from frisson.streamer.simulator import CAP_32, Clip, Viewer, simulate
+
+
+def start_up(folder: Path, viewer: str) -> float:
+    model, began = load_model(), time.process_time()
+    with closing(CohortFolder(folder, Settings(), lambda note: None)) as cohort:
+        cohort.reference([viewer], CAP_32, model)
+    return time.process_time() - began
+
+
+def large_folder(folder: Path) -> None:
+    noise = np.random.default_rng(0)
+    for viewers in (range(50), range(50, 51)):
+        with closing(CohortFolder(folder, Settings(), lambda note: None)) as cohort:
+            for viewer in viewers:
+                for stimulus in range(20):
+                    signal = noise.standard_normal((60 * 128, 32), np.float32)
+                    cohort.add(Watched(f"v{viewer}", f"s{stimulus}", CAP_32, signal))
+        print(f"{20 * viewers.stop} simulated viewings, first start: {start_up(folder, 'new'):.2f} s")
+        print(f"{20 * viewers.stop} simulated viewings, next start: {start_up(folder, 'new'):.2f} s")
+
+
+def group(seeds: range, shared: float) -> tuple[list, float]:
+    """A simulated group's messages over a 30 s film, and the CPU seconds per second of EEG."""
+    viewings = [simulate(Viewer(seed, shared=shared), [Clip("film", 30, 5, 5)], gaze_rate=None) for seed in seeds]
+    header = StreamHeader("Simulated", "EEG", 256, tuple(Channel(name, "EEG", "uV") for name in viewings[0].channels))
+    inputs: list = [Opened(seat, "eeg", header, seat) for seat in range(len(seeds))]
+    inputs += [Command({"command": "marker", "text": text, "t": t}, 0.0) for t, text in viewings[0].markers]
+    for at in range(0, len(viewings[0].eeg), 32):
+        inputs += [
+            Chunk(seat, (at + np.arange(32)) / 256, each.eeg[at : at + 32]) for seat, each in enumerate(viewings)
+        ]
+    engine, began = Engine(viewers=list(map(str, seeds))), time.process_time()
+    messages = [message for given in inputs for message in engine.feed(given)]
+    return messages, (time.process_time() - began) * 256 / len(viewings[0].eeg)
+
+
+def groups() -> None:
+    for size in (2, 8, 32):
+        print(f"Simulated group of {size}: {100 * group(range(size), 1.0)[1] / size:.2f} % of a core per viewer")
+    messages = [each for seed in range(100, 220, 3) for each in group(range(seed, seed + 3), 0.0)[0]]
+    for topic in ("congruency", "stimulus"):
+        above = [each.isc > each.chance for each in messages if each.topic == topic and each.isc is not None]
+        print(f"Simulated trios that share nothing: {np.mean(above):.1%} of {len(above)} `{topic}` above chance")
+
+
+def thielen(data: Path, folder: Path) -> None:
+    # The pretrained ISC filters were fitted on these viewers, so they are left out.
+    model = Model(load_model().card.model_copy(update=dict.fromkeys(("isc", "dwfbcsp", "grslr"))), {})
+    for path in sorted((data / "thielen2021").glob("*.edf")):
+        engine = Engine(None, model, [path.stem])
+        with closing(CohortFolder(folder, engine.shared.settings, lambda note: None)) as cohort:
+            engine.shared.on_viewing = cohort.add
+            if reference := cohort.reference([path.stem], (), model):
+                engine.feed(Attachment("cohort", pack(reference)))
+            messages = [each for given in open_recording(path, Settings()).inputs() for each in engine.feed(given)]
+            messages += engine.finish()
+        if scores := [(each.isc, each.chance) for each in messages if each.topic == "stimulus" and each.isc]:
+            isc, chance = np.array(scores).T
+            print(f"{path.stem}: ISC {isc.mean():.3f}, chance {chance.mean():.3f}, above in {sum(isc > chance)}")
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1), tempfile.TemporaryDirectory() as scratch:
+        large_folder(Path(scratch) / "large")
+        groups()
+        if len(sys.argv) > 1:
+            thielen(Path(sys.argv[1]), Path(scratch) / "thielen")
