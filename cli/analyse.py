@@ -37,5 +37,5 @@ def analyse(
     prepare(out)
     analysis = run.analyse(opened, settings, Jobs(jobs, scheduler=scheduler))
     write_report(analysis, out)
-    for line in [*findings(analysis), f"The report is {out / 'report.html'}"]:
+    for line in [*opened.notes, *findings(analysis), f"The report is {out / 'report.html'}"]:
         print(printable(line))

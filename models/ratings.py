@@ -8,6 +8,9 @@ from .isc_fitting import Matrices, filters_of
 
 FEWEST_STIMULI = 8
 PERMUTATIONS = 2000
+# Live, the line is applied to one viewer, whose congruency is noisier than the cohort's. The components that vary least
+# show the cohort's noise; adding this multiple of it favours a component whose changes stand well above that.
+ONE_VIEWER = 4.0
 
 
 def congruencies(matrices: Matrices, filters: np.ndarray) -> np.ndarray:
@@ -75,6 +78,6 @@ def _best_lines(values: np.ndarray, orders: np.ndarray) -> tuple[np.ndarray, np.
     """For each row of ratings, the component that fits best, and its line's slope and intercept."""
     centred = values - values.mean(axis=0)
     covariances, variances = orders @ centred, (centred**2).sum(axis=0) + 1e-30
-    best = np.argmax(covariances**2 / variances, axis=1)
+    best = np.argmax(covariances**2 / (variances + ONE_VIEWER * np.quantile(variances, 0.25)), axis=1)
     slopes = covariances[np.arange(len(orders)), best] / variances[best]
     return best, slopes, orders.mean(axis=1) - slopes * values.mean(axis=0)[best]

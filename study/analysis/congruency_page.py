@@ -22,7 +22,7 @@ def add_congruency(page: Page, found: Congruency, channels: Sequence[str], setti
     page.text(
         "Each component is a weighting of the channels whose signal is most alike between viewers; λ is that "
         f"correlation. The fitted λ is too high, so quote the one with {found.split} held out. Chance is what "
-        "signals shifted in time reach."
+        "signals shifted in time reach. Each fold is fitted anew, so components of similar strength can swap places."
     )
     component_table(page, found.components, "components")
     page.figure(

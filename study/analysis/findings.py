@@ -18,6 +18,8 @@ def findings(analysis: Analysis) -> list[str]:
         lines += [*_schemes(analysis.isc), *analysis.isc.scores.warnings]
     if not isinstance(analysis.frp, str):
         lines += _potentials(analysis.frp)
+    if analysis.left_out:
+        lines.append(f"ISC leaves out {analysis.left_out} of {analysis.trials} trials; the report's end says why.")
     parts = (
         ("Neural congruency", analysis.congruency),
         ("ISC of pairs", analysis.isc),

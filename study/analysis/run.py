@@ -31,6 +31,8 @@ class Analysis:
     simulated: bool
     viewers: int
     trials: int
+    left_out: int
+    """How many trials ISC could not use."""
     channels: tuple[str, ...]
     congruency: Congruency | str
     isc: Schemes | str
@@ -87,7 +89,6 @@ def analyse(study: Study, settings: Settings, jobs: Jobs) -> Analysis:
         ) from None
     if isinstance(congruency, str) and isinstance(isc, str) and isinstance(frp, str):
         raise FrissonError(f"Nothing could be analysed. ISC: {isc}. Fixations: {frp}. {' '.join(notes[:5])}".strip())
-    viewers = len({trial.viewer for trial in study.trials})
-    return Analysis(
-        study.name, simulated, viewers, len(study.trials), plan.channels, congruency, isc, frp, notes, settings
-    )
+    viewers, count = len({trial.viewer for trial in study.trials}), len(study.trials)
+    unused = count - sum(map(len, data.viewings.values())) if plan.isc else 0
+    return Analysis(study.name, simulated, viewers, count, unused, plan.channels, congruency, isc, frp, notes, settings)
