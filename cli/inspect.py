@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from .options import Assignments, Config
+from .terminal import printable
 
 if TYPE_CHECKING:
     from ..streamer.files.inspection import Summary
@@ -26,8 +27,7 @@ def inspect(
         print(json.dumps(facts, indent=2))
         return
     for line in lines:
-        # Names in a file are text, and must not steer the terminal.
-        print("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line))
+        print(printable(line))
 
 
 def _understood(file: Path, config: Path | None, assignments: list[str]) -> tuple[dict[str, Any], list[str]]:

@@ -3,7 +3,6 @@
 import os
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -35,8 +34,7 @@ app = typer.Typer(
 )
 app.callback()(lambda: None)
 for _name in COMMANDS:
-    if find_spec(f"{__package__}.{_name}"):
-        app.command(_name)(getattr(import_module(f".{_name}", __package__), _name))
+    app.command(_name)(getattr(import_module(f".{_name}", __package__), _name))
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from .options import Assignments, Config, Local
+from .terminal import printable
 
 
 def play(
@@ -29,7 +30,7 @@ def play(
     try:
         recording = open_recording(file, settings, gaze=gaze)
         for note in recording.notes:
-            print("".join(each if each.isprintable() else ascii(each)[1:-1] for each in note))
+            print(printable(note))
         for opened in recording.streams:
             print(f"Offering {opened.header.name!r} ({opened.role}).", flush=True)
         length = f" {recording.duration:.0f} s" if recording.duration else ""

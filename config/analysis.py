@@ -12,9 +12,9 @@ class AnalysisSettings(Section):
     """Count fixation-related components that look like eye movements in NCC. They are marked either way."""
     cuts: tuple[float, float] = (3.5, 6.5)
     """The ratings at which the average and the high class begin."""
-    agreement: float = Field(1.0, ge=0)
+    agreement: float = Field(default=1.0, ge=0)
     """Two ratings of different classes still agree if they differ by at most this."""
-    shuffles: int = Field(2**14, ge=100, le=2**24)
+    shuffles: int = Field(default=2**14, ge=100, le=2**24)
     """How many shuffles each test of ISC against ratings uses."""
 
     @field_validator("cuts")

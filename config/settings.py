@@ -14,11 +14,11 @@ from .training import TrainingSettings
 
 
 class Settings(Section):
-    mains: float = Field(50.0, ge=40, le=70)
+    mains: float = Field(default=50.0, ge=40, le=70)
     """Frequency of the mains, which is notched out (Hz): 50 in Europe, 60 in North America."""
-    hop: float = Field(0.125, ge=1 / 64, le=1)
+    hop: float = Field(default=0.125, ge=1 / 64, le=1)
     """Seconds between scores, rounded to whole samples at `frontend.rate`."""
-    buffer: float = Field(60.0, ge=5, le=600)
+    buffer: float = Field(default=60.0, ge=5, le=600)
     """Seconds of EEG kept for markers and fixations that arrive late."""
     eeg: EegSettings = EegSettings()
     gaze: GazeSettings = GazeSettings()

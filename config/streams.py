@@ -33,7 +33,7 @@ _Patterns = Annotated[tuple[Annotated[_Text, AfterValidator(_pattern)], ...], Fi
 class StreamSettings(Section):
     name: str | None = None
     """The stream to read, by name; NAME@SOURCE_ID, NAME@HOST or NAME#2 among namesakes. Unset: found by type."""
-    delay: float = Field(0.0, ge=-5, le=5)
+    delay: float = Field(default=0.0, ge=-5, le=5)
     """Seconds from an event to its time stamp: the hardware's own lag, which is subtracted."""
 
     @field_validator(
@@ -47,9 +47,9 @@ class StreamSettings(Section):
 class EegSettings(StreamSettings):
     unit: Literal["auto", "V", "mV", "uV", "nV"] = "auto"
     """The unit of the samples. `auto` takes the declared one unless the amplitude contradicts it."""
-    rate: float | None = Field(None, ge=32, le=50_000)
+    rate: float | None = Field(default=None, ge=32, le=50_000)
     """Samples per second (Hz), for a source that declares none or a false one."""
-    gap: float = Field(0.075, gt=0, le=10)
+    gap: float = Field(default=0.075, gt=0, le=10)
     """Seconds of lost signal that break a stretch of EEG. Shorter losses are counted and bridged."""
     channels: tuple[_Text, ...] | None = None
     """The electrode of each channel in order, with `-` for one to leave out; or a cap, such as `biosemi64`."""
@@ -107,7 +107,7 @@ class MarkerSettings(StreamSettings):
     """Markers that resume a paused stimulus."""
     seek: _Patterns = ("seek {id} {seconds}", "seek {seconds}")
     """Markers that move to {seconds} into a stimulus."""
-    codes: dict[_Text, Annotated[_Text, AfterValidator(_cue)]] = Field({}, max_length=10_000)
+    codes: dict[_Text, Annotated[_Text, AfterValidator(_cue)]] = Field(default={}, max_length=10_000)
     """What single markers or trigger codes stand for, such as {11 = "start film1", 99 = "end"}."""
 
     @field_validator("start", "end", "pause", "resume", "seek")

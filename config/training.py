@@ -20,7 +20,7 @@ Bands = Annotated[tuple[Band, ...], Field(min_length=1, max_length=16)]
 
 
 class TrainingSettings(Section):
-    window: float = Field(5.0, ge=1, le=120)
+    window: float = Field(default=5.0, ge=1, le=120)
     """Seconds of EEG behind each emotion score; shortened if the trials are shorter."""
     centre: float = 5.0
     """The rating between low and high, which belongs to neither."""
@@ -28,9 +28,9 @@ class TrainingSettings(Section):
     """The channels to train on. Empty: those that most recordings have."""
     csp_bands: Bands = ((4.0, 8.0), (8.0, 13.0), (13.0, 30.0), (30.0, 45.0))
     """DW-FBCSP's bands (Hz)."""
-    csp_filters: int = Field(8, ge=2, le=32)
+    csp_filters: int = Field(default=8, ge=2, le=32)
     """CSP filters per band."""
-    powers: tuple[Annotated[float, Field(ge=0, le=16)], ...] = Field((0.0, 1.0, 2.0), min_length=1)
+    powers: tuple[Annotated[float, Field(ge=0, le=16)], ...] = Field(default=(0.0, 1.0, 2.0), min_length=1)
     """Exponents of DW-FBCSP's distance weights, chosen among inside the validation."""
     family: Family = "de"
     """GRSLR's features: de, psd, share, entropy, hoc, higuchi, statistics, hjorth or wavelet."""
@@ -38,7 +38,7 @@ class TrainingSettings(Section):
     """The bands of the de, psd and share features (Hz)."""
     baseline: bool = False
     """Give GRSLR each viewer's features less those of their trials labelled `baseline`."""
-    shrinkage: float = Field(0.1, ge=0, le=1)
+    shrinkage: float = Field(default=0.1, ge=0, le=1)
     """Shrinkage of the within-viewer covariance in CorrCA."""
     licence: str = "not stated"
     """The licence of the study's data, for the model's card."""

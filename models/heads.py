@@ -37,7 +37,7 @@ class LogOdds:
         self._scales = len(scales)
         # Which scale each joint feature is for: every band's filters, then the statistics once per scale.
         owners = np.concatenate([np.tile(owner, bands), np.repeat(np.arange(len(scales)), 5 * channels)])
-        joint = {"mean": np.zeros(len(owners)), "scale": np.ones(len(owners))}
+        joint: Arrays = {"mean": np.zeros(len(owners)), "scale": np.ones(len(owners))}
         joint["weights"] = np.zeros((len(owners), len(scales)))
         for number, scale in enumerate(scales):
             own = owners == number

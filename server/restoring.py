@@ -8,6 +8,7 @@ from ..config.errors import FrissonError
 from ..config.settings import Settings
 from ..models.archive import DEFAULT, Model, fingerprint, load_model, unpack
 from ..streamer.devices.eeg import eeg_layout
+from ..streamer.devices.gaze import GazeDecoder
 from ..streamer.files.recording import Recording
 from ..streamer.inputs import Attachment, Chunk, Command, Input
 from ..streamer.montage import Montage
@@ -48,8 +49,6 @@ def _names_viewer(given: Input) -> bool:
 
 def _check_fit(recording: Recording, path: Path, model: Model, settings: Settings) -> None:
     """Refuse a file that would give nothing but nulls."""
-    from ..streamer.devices.gaze import GazeDecoder
-
     header = next(stream.header for stream in recording.streams if stream.role == "eeg")
     names, card = eeg_layout(header, settings.eeg).names, model.card
     if gaze := [stream.header for stream in recording.streams if stream.role == "gaze"]:

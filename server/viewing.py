@@ -103,7 +103,7 @@ class Viewing:
             return None
         self._published = hop.index
         found = self._reason(scored, places) or self._correlation(self._window.total(), self._window.length, 1.0)
-        company = {}
+        company: dict = {}
         if isinstance(self._reference, Group):
             others = [count for count, index in self._company.items() if hop.index - index < self._window.length]
             company = {"cohort": max(others, default=0)}
