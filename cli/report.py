@@ -11,7 +11,7 @@ def report(
     out: Annotated[Path, Option(metavar="F.html", help="The page to write; CSV tables go beside it.")],
 ) -> None:
     """Show one run as a page of plots, with tidy tables beside it."""
-    from ..study.run_report import write_report
+    from ..study.run_report.report import write_report
     from .terminal import printable, say
 
     for fault in write_report(run, out):

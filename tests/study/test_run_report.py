@@ -12,9 +12,9 @@ from frisson import FrissonError
 from frisson.server.messages import Congruency, Emotion, Stimulus
 from frisson.server.run import ticking
 from frisson.streamer.simulator import Viewer, simulate
-from frisson.study.run_report import write_report
-from frisson.study.run_report_figures import curves
-from frisson.study.run_report_log import read_log
+from frisson.study.run_report.figures import curves
+from frisson.study.run_report.log import read_log
+from frisson.study.run_report.report import write_report
 
 
 def text_of(messages):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .run_report_log import Line, RunLog, Showing, Track
+from .log import Line, RunLog, Showing, Track
 
 Table = tuple[list[str], Iterator[list[Any]]]
 KEYS = ["run", "viewer", "stimulus", "start"]

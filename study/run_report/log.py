@@ -11,9 +11,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, TypeAdapter
 
-from ..config.errors import FrissonError
-from ..config.text import encoding_of
-from ..models.card import HeldOut
+from ...config.errors import FrissonError
+from ...config.text import encoding_of
+from ...models.card import HeldOut
 
 LONGEST_LINE = 1_000_000
 Number = Annotated[float, Field(gt=-1e15, lt=1e15)]

@@ -1,15 +1,15 @@
-"""One run as a page of plots, with tidy tables beside it."""
+"""The page of a run, and the writing of it and its tables."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ..config.errors import FrissonError
-from ..streamer.files.tables import write_csv
-from .pages.page import Page
-from .run_report_figures import Stretch, curves
-from .run_report_log import RunLog, Showing, Track, read_log
-from .run_report_tables import KEYS, TABLES, ending_of, tidy
+from ...config.errors import FrissonError
+from ...streamer.files.tables import write_csv
+from ..pages.page import Page
+from .figures import Stretch, curves
+from .log import RunLog, Showing, Track, read_log
+from .tables import KEYS, TABLES, ending_of, tidy
 
 MOST_PLOTS = 60
 _LEGEND = (
@@ -108,7 +108,7 @@ def _stimuli(page: Page, log: RunLog) -> None:
     for track, showing in (pair for pairs in shown for pair in pairs):
         end = ending_of(track, showing)
         others = end.cohort and f"{end.cohort} ({end.reference})"
-        note = "; ".join(filter(None, [end.cut_short and "cut short", end.reason and f"no ISC: {end.reason}"]))
+        note = "; ".join(filter(None, ["cut short" if end.cut_short else None, end.reason and f"no ISC: {end.reason}"]))
         scores = [end.valence, end.arousal, end.label, end.isc, end.chance, others or None]
         rows.append([showing.stimulus, track.viewer, f"{end.t - showing.start:.1f}", *scores, note])
     header = ["Stimulus", "Viewer", "Seconds", "Valence", "Arousal", "Class", "ISC", "Chance", "Others", "Note"]

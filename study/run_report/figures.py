@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from .pages.style import COLOURS, GREY, new_figure
-from .run_report_log import Line, Track
+from ..pages.style import COLOURS, GREY, new_figure
+from .log import Line, Track
 
 LONGEST_LABEL = 24
 Stretch = tuple[Track, float, float]
