@@ -158,7 +158,7 @@ class Client:
 
     def _listen(self) -> None:
         with self._news:
-            bell = self._subscriber.getsockopt(zmq.FD)
+            bell = self._subscriber.fileno()
         while not self._closed:
             with self._news:
                 more = self._drain()

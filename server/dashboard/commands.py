@@ -44,7 +44,8 @@ class Commands:
             self._socket.setsockopt(zmq.IMMEDIATE, 1)
             self._socket.setsockopt(zmq.LINGER, 0)
             self._socket.connect(self._control)
-        if not await self._socket.poll(CONNECT, zmq.POLLOUT):
+        # pyzmq's type stub leaves out the flags.
+        if not await self._socket.poll(CONNECT, zmq.POLLOUT):  # pyright: ignore[reportCallIssue]
             return _failure(f"No service takes commands at {self._control}. Start `frisson serve`.")
         try:
             signed = {**request, "token": self._token} if self._token else request
