@@ -25,9 +25,10 @@ def tuned_dwfbcsp(
         return model.fit(windows[kept], ratings[kept])
 
     # With one rating per class the weights are equal, whatever their power.
-    folds = group_folds(groups, high, INNER_FOLDS) if len(settings.powers) > 1 and len(set(ratings)) > 2 else []
+    first, *others = settings.powers
+    folds = group_folds(groups, high, INNER_FOLDS) if others and len(set(ratings)) > 2 else []
     if not folds:
-        return fit(settings.powers[0], slice(None))
+        return fit(first, slice(None))
     truth = np.concatenate([high[held] for held in folds])
     scores = [
         balanced_accuracy(

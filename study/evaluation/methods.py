@@ -92,7 +92,7 @@ def _standard_methods(
     scaler = StandardScaler().fit(train.reshape(len(train), -1))
     train, test = (np.asarray(scaler.transform(each.reshape(len(each), -1))) for each in (train, test))
     machine = LinearSVC(dual=False, class_weight="balanced")  # pyright: ignore[reportArgumentType]
-    yield "Linear SVM", machine.fit(train, labels).predict(test)
+    yield "Linear SVM", np.asarray(machine.fit(train, labels).predict(test))
     directions = canonical_directions(train, labels)
     yield "CCA", _nearest_mean(train @ directions, labels, test @ directions)
     if forest:
