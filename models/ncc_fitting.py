@@ -7,7 +7,7 @@ import numpy as np
 from ..config.settings import Settings
 from ..streamer.fixations import Fixation
 from .card import HeldOut, NccPart
-from .components import Components, correlated_components
+from .components import correlated_components
 from .draft import Draft
 from .ncc import EpochSums
 from .ocular import UNJUDGED, can_judge, cerebral, looks_ocular
@@ -33,19 +33,18 @@ def fit_ncc(draft: Draft, sums: dict[str, EpochSums], channels: Sequence[str], s
     if len(sums) < 2:
         draft.notes.append(f"There is no NCC part: it needs {FEWEST_EPOCHS} clean epochs from each of two viewers.")
         return
-    found = _components(list(sums.values()), settings)
-    ocular = looks_ocular(channels, found.patterns)
-    if ocular.all():
+    matrices = _matrices(list(sums.values()))
+    if not (filters := _filters(matrices, channels, settings)).size:
         draft.notes.append("There is no NCC part: every fixation-related component looks like eye movement.")
         return
-    if removed := int(ocular[: settings.frp.components].sum()):
+    first = correlated_components(*matrices, settings.frp.components, settings.training.shrinkage)
+    if removed := int(looks_ocular(channels, first.patterns).sum()):
         draft.notes.append(
             f"NCC leaves out {removed} of its first {settings.frp.components} components, which look like eye "
-            "movement, and takes the next in their place."
+            "movement, and takes others in their place."
         )
     if not can_judge(channels):
         draft.notes.append(UNJUDGED)
-    filters = cerebral(found, channels).filters[:, :COMPONENTS]
     responses, powers = zip(*(each.response(filters) for each in sums.values()), strict=True)
     draft.add("ncc", {"filters": filters, "responses": np.array(responses), "powers": np.array(powers)})
     draft.parts["ncc"] = NccPart(channels=tuple(channels), viewers=tuple(sums))
@@ -64,13 +63,17 @@ def fit_ncc(draft: Draft, sums: dict[str, EpochSums], channels: Sequence[str], s
         )
 
 
-def _components(sums: Sequence[EpochSums], settings: Settings) -> Components:
-    """CorrCA averaged over all pairings of epochs, since the order of fixations is arbitrary across viewers."""
+def _matrices(sums: Sequence[EpochSums]) -> tuple[np.ndarray, np.ndarray]:
+    """`R_b` and `R_w` averaged over all pairings of epochs, since the order of fixations is arbitrary across viewers."""
     means = np.array([each.total / each.count for each in sums])
     total, count = means.sum(axis=0), len(sums)
     between = (total.T @ total - np.einsum("vsc,vsd->cd", means, means)) / (count * (count - 1))
     within = np.mean([each.products / each.count for each in sums], axis=0)
-    return correlated_components(between, within, 2 * COMPONENTS, settings.training.shrinkage)
+    return between, within
+
+
+def _filters(matrices: tuple[np.ndarray, np.ndarray], channels: Sequence[str], settings: Settings) -> np.ndarray:
+    return cerebral(*matrices, 2 * COMPONENTS, settings.training.shrinkage, channels).filters[:, :COMPONENTS]
 
 
 def _left_out(
@@ -78,7 +81,7 @@ def _left_out(
 ) -> tuple[float, float]:
     """The viewer's final live `ncc`, and its 95th percentile when each of the others' responses is shifted in time."""
     others = [each for other, each in sums.items() if other != viewer]
-    filters = cerebral(_components(others, settings), channels).filters[:, : settings.frp.components]
+    filters = _filters(_matrices(others), channels, settings)[:, : settings.frp.components]
     own, own_power = sums[viewer].response(filters)
     responses, powers = zip(*(each.response(filters) for each in others), strict=True)
 

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..streamer.devices.electrodes import position
-from .components import Components
+from .components import Components, correlated_components
 
 NEAR_EYES = np.cos(np.radians(27))  # from the rim of the forehead: takes in AF3 and F7, but not Fz or F3
 STANDOUT = 4.0  # times the other electrodes' mean square
 FEWEST_OTHERS = 4
+FIELDS = 3  # of the largest: the eyes move along two axes, and alpha may outrank them
 UNJUDGED = (
     "NCC may include eye movement: telling it apart needs a named electrode near the eyes, such as Fp1 or F7, "
     f"and {FEWEST_OTHERS} elsewhere."
@@ -37,6 +38,18 @@ def looks_ocular(channels: Sequence[str], patterns: np.ndarray) -> np.ndarray:
     return squares[near].mean(axis=0) > STANDOUT * squares[far].mean(axis=0)
 
 
-def cerebral(components: Components, channels: Sequence[str]) -> Components:
-    kept = ~looks_ocular(channels, components.patterns)
-    return Components(components.filters[:, kept], components.patterns[:, kept], components.values[kept])
+def cerebral(
+    between: np.ndarray, within: np.ndarray, count: int, shrinkage: float, channels: Sequence[str]
+) -> Components:
+    """The correlated components once the eyes' fields are projected out, less any that still look ocular.
+
+    Eye and brain respond at the same moment, so a brain component would take in some of the eyes and be lost with
+    them. What epochs do not share shows the eyes' fields alone, since their movements differ in size and direction.
+    """
+    strengths, fields = np.linalg.eigh(within - between)
+    large = fields[:, strengths > STANDOUT * np.median(strengths)][:, -FIELDS:]
+    eyes = large[:, looks_ocular(channels, large)]
+    rest = np.eye(len(within)) - eyes @ eyes.T
+    found = correlated_components(rest @ between @ rest, rest @ within @ rest, count, shrinkage)
+    kept = ~looks_ocular(channels, found.patterns)
+    return Components(found.filters[:, kept], found.patterns[:, kept], found.values[kept])

@@ -123,7 +123,8 @@ def _mean_ratings(trials: Sequence[Trial], stimuli: list[str]) -> dict[str, dict
 
 
 def _regressions(values: np.ndarray, ratings: dict[str, np.ndarray]) -> tuple[list[Regression], list[str]]:
-    rows, skipped = [], [] if ratings else ["No regression: the study has no valence, arousal or dominance."]
+    rows: list[tuple] = []
+    skipped = [] if ratings else ["No regression: the study has no valence, arousal or dominance."]
     for scale, means in ratings.items():
         rated = np.isfinite(means)
         if (count := int(rated.sum())) < FEWEST_STIMULI:
@@ -137,7 +138,7 @@ def _regressions(values: np.ndarray, ratings: dict[str, np.ndarray]) -> tuple[li
                 b, intercept, r, p, error = np.array(stats.linregress(column, means[rated])).tolist()
                 rows.append((scale, k + 1, count, r, r * r, b, intercept, b / (error or 1e-300), p))
     corrected = stats.false_discovery_control([row[-1] for row in rows]).tolist() if rows else []
-    return [Regression(*row, q) for row, q in zip(rows, corrected, strict=True)], skipped
+    return [Regression(*row, q=q) for row, q in zip(rows, corrected, strict=True)], skipped
 
 
 def _scale_correlations(ratings: dict[str, np.ndarray]) -> list[dict]:

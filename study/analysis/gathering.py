@@ -49,7 +49,8 @@ def gather(trials: Sequence[Trial], plan: Plan, settings: Settings, jobs: Jobs, 
             extracts.append(each)
             if not (plan.isc and trial.stimulus):
                 continue
-            place, present = trial.place or trial.file.name, np.zeros(0) if signal is None else ~np.isnan(signal[:, 0])
+            place = trial.place or trial.file.name
+            present = np.zeros(0, bool) if signal is None else ~np.isnan(signal[:, 0])
             if signal is None or present.sum() < SHORTEST * rate:
                 out.notes.append(f"{place} is left out of ISC: it has under {SHORTEST:g} s of clean EEG.")
             elif trial.viewer in paths[trial.stimulus]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from ...config.settings import Settings
-from ...models.components import Components, correlated_components
+from ...models.components import correlated_components
 from ...models.jobs import Jobs
 from ...models.ncc_fitting import COMPONENTS, FEWEST_EPOCHS
 from ...models.ocular import UNJUDGED, can_judge, cerebral, looks_ocular
@@ -76,11 +76,9 @@ def analyse_potentials(data: Gathered, trials: Sequence[Trial], settings: Settin
             "have clean EEG. Check gaze.offset and training.region"
         )
     count, keep = settings.frp.components, settings.analysis.keep_ocular
-    every = partial(correlated_components, count=2 * COMPONENTS, shrinkage=settings.training.shrinkage)
-
-    def fit(between: np.ndarray, within: np.ndarray) -> Components:
-        return every(between, within) if keep else cerebral(every(between, within), data.channels)
-
+    options = {"count": 2 * COMPONENTS, "shrinkage": settings.training.shrinkage}
+    every = partial(correlated_components, **options)
+    fit = every if keep else partial(cerebral, channels=data.channels, **options)
     whole, fitted = every(*pooled(pieces)), fit(*pooled(pieces))
     if not len(fitted.values):
         return "every component looks like eye movement; set analysis.keep_ocular=true to see them"

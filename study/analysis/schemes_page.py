@@ -11,7 +11,9 @@ from ..pages.style import COLOURS, GREY, new_figure
 from .agreement import LEVELS, Schemes, pair_classes
 from .schemes import SCHEMES
 
-TITLES = dict(zip(SCHEMES, ("All data", "Per stimulus", "Per pair", "Per stimulus and pair"), strict=True))
+TITLES: dict[str, str] = dict(
+    zip(SCHEMES, ("All data", "Per stimulus", "Per pair", "Per stimulus and pair"), strict=True)
+)
 
 
 def add_schemes(page: Page, found: Schemes, settings: Settings) -> None:

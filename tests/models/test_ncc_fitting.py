@@ -41,16 +41,16 @@ def test_live_ncc_against_the_cohort_is_lower_for_viewers_with_weak_responses():
         return last.ncc
 
     usual, weak = ([final(Viewer(seed, frp=gain)) for seed in (10, 11)] for gain in (2, 0.5))
-    print(usual, weak, model.card.held_out)
     assert min(usual) > 1.5 * max(weak)
     assert model.card.held_out[0].above_chance and model.card.held_out[0].value == pytest.approx(
         np.mean(usual), rel=0.4
     )
 
 
-def test_a_shared_eye_movement_is_kept_out_of_the_model():
+@pytest.mark.parametrize("sizes", [(8, 8, 8, 8), (8, 2, 8, 2)])
+def test_a_shared_eye_movement_is_kept_out_of_the_model(sizes):
     rng = np.random.default_rng(0)
-    draft = fitted([epochs(rng, 40, 3.0, ocular=8.0) for _ in range(4)])
+    draft = fitted([epochs(rng, 40, 3.0, ocular=size) for size in sizes])
     response = draft.arrays["ncc/responses"].mean(axis=0)
     assert "look like eye movement" in draft.notes[0]
     assert np.corrcoef(response[:, 0], LAMBDA)[0, 1] > 0.9

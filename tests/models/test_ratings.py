@@ -27,7 +27,6 @@ def live_ratings(strengths):
 
 def test_where_congruency_follows_valence_a_new_viewers_stimuli_end_with_about_their_ratings():
     predicted = [each["valence"] for each in live_ratings([valence / 4 for valence in VALENCES])]
-    print(np.corrcoef(predicted, VALENCES)[0, 1], np.abs(np.subtract(predicted, VALENCES)).mean())
     assert np.corrcoef(predicted, VALENCES)[0, 1] > 0.85
     assert np.abs(np.subtract(predicted, VALENCES)).mean() < 1.0
 

@@ -42,7 +42,11 @@ def test_congruency_that_follows_valence_is_found_and_predicts_it(planted):
 
 def test_in_noise_the_fitted_score_flatters_and_the_held_out_one_does_not():
     firsts = [congruency_of(viewings(np.random.default_rng(seed), 4, [0] * 5)).components[0] for seed in range(10)]
-    assert np.mean([each.fitted for each in firsts]) > 0.04 > 4 * abs(np.mean([each.held_out for each in firsts]))
+    # A fixed filter's λ has this spread over 6 pairs, 5 stimuli and 512 samples with autocorrelations of 2/3 and 1/3.
+    # The largest eigenvalue of an 8 by 8 matrix of such noise lies about 3.2 spreads up.
+    spread = np.sqrt((1 + 2 * (4 / 9 + 1 / 9)) / (6 * 5 * 512))
+    assert np.mean([each.fitted for each in firsts]) == pytest.approx(3.2 * spread, rel=0.2)
+    assert abs(np.mean([each.held_out for each in firsts])) < 0.01
     assert sum(each.shared for each in firsts) <= 2
 
 

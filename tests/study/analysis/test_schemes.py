@@ -59,10 +59,11 @@ def test_the_pair_counts_are_the_papers(tmp_path, viewers, stimuli, count):
 
 
 def test_in_noise_narrower_schemes_score_higher_and_chance_rises_with_them(tmp_path):
-    means = schemes_of(viewings(np.random.default_rng(0), 6, [0] * 10), tmp_path).means
-    isc, chance = np.transpose([(each["isc"], each["chance"]) for each in means])
+    # Chance is one more draw of the same noise, about 0.01 from the score, so several studies are averaged.
+    studies = [schemes_of(viewings(np.random.default_rng(seed), 6, [0] * 10), tmp_path) for seed in range(8)]
+    isc, chance = np.mean([[(each["isc"], each["chance"]) for each in study.means] for study in studies], axis=0).T
     assert isc[0] < min(isc[1:3]) < max(isc[1:3]) < isc[3]
-    assert chance == pytest.approx(isc, abs=0.025)
+    assert chance == pytest.approx(isc, abs=0.015)
 
 
 def test_isc_that_rises_with_arousal_is_found_by_both_tests(tmp_path):

@@ -40,7 +40,8 @@ def table(tmp_path_factory):
     viewers = [Viewer(seed, emotion=0, frp=4.0 if seed < 3 else 1.0, blinks=3) for seed in range(6)]
     path = write_study(folder, viewers, clips, groups=["strong"] * 3 + ["weak"] * 3, rating_noise=0.5, **SMALL)
     raw = mne.io.read_raw_fif(folder / "simulated-02_raw.fif", preload=True, verbose="error")
-    raw.apply_function(np.zeros_like, "Cz").save(folder / "simulated-02_raw.fif", overwrite=True, verbose="error")
+    raw["Cz"] = 0
+    raw.save(folder / "simulated-02_raw.fif", overwrite=True, verbose="error")
     with path.open(newline="", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     rows[1][header.index("duration")] = "5"
