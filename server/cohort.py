@@ -14,7 +14,7 @@ from ..models.card import ISC_BAND, IscPart
 from ..models.draft import Draft
 from ..models.stand_in import STAND_IN, stand_in_filters
 from ..streamer.montage import Montage
-from .cohort_files import Shelf, Stored, clean_samples, digest
+from .cohort_files import Shelf, Stored, clean_samples, digest, sweep
 from .cohort_reference import CohortSums
 from .seat import Watched
 
@@ -33,6 +33,8 @@ class CohortFolder:
         try:
             (self.path / "viewings").mkdir(parents=True, exist_ok=True)
             self._shelf.viewings()
+            sweep(self.path / "viewings")
+            sweep(self.path / "cache")
         except OSError as error:
             raise self._unusable(error) from None
         # One worker, so a reference holds every viewing that was added before it was asked for.
@@ -47,10 +49,15 @@ class CohortFolder:
 
         With no `channels`, those of most viewings are taken. It can take seconds, so keep it off the scoring thread.
         """
+        people = {viewer.casefold() for viewer in viewers}
         try:
-            return self._worker.submit(self._reference, set(viewers), tuple(channels), model).result()
+            return self._worker.submit(self._reference, people, tuple(channels), model).result()
         except OSError as error:
             raise self._unusable(error) from None
+
+    def flush(self) -> None:
+        """Wait until each viewing so far is stored, or has failed to be."""
+        self._worker.submit(lambda: None).result()
 
     def close(self) -> None:
         """Wait for pending writes."""
@@ -83,9 +90,9 @@ class CohortFolder:
             digest=digest(signal.tobytes()),
         )
         seen = [each for each in self._shelf.viewings() if each.stimulus == new.stimulus]
-        if twin := next((each for each in seen if each.digest == new.digest and each.viewer != new.viewer), None):
+        if twin := next((each for each in seen if each.digest == new.digest and each.person != new.person), None):
             return f"is not kept: it is the same EEG as {twin.viewer}'s, so its ISC is too high"
-        earlier = next((each for each in seen if each.viewer == new.viewer), None)
+        earlier = next((each for each in seen if each.person == new.person), None)
         if earlier and clean < BETTER * earlier.clean and self._shelf.signal(earlier) is not None:
             return "is not kept: their earlier one stands"
         self._shelf.put(new, signal, earlier)
@@ -93,13 +100,13 @@ class CohortFolder:
 
     def _reference(self, viewers: set[str], channels: tuple[str, ...], model: Model) -> Model | None:
         stored = self._shelf.viewings()
-        montages = Counter(each.channels for each in stored if each.viewer not in viewers)
+        montages = Counter(each.channels for each in stored if each.person not in viewers)
         channels = channels or max(montages, key=montages.__getitem__, default=())
         fitting = {names for names in {each.channels for each in stored} if not Montage(names, channels).problem}
         if unfit := sum(count for names, count in montages.items() if names not in fitting):
-            self._on_note(f"Cohort: {unfit} viewings are left out, since their headset lacks this one's channels.")
+            self._on_note(f"Cohort: left out {_counted(unfit, 'viewing')} whose headset lacks this one's channels.")
         usable = [each for each in stored if each.channels in fitting]
-        if not (wanted := [each for each in usable if each.viewer not in viewers]):
+        if not (wanted := [each for each in usable if each.person not in viewers]):
             return None
         borrowed = _borrowed_filters(model, channels, viewers)
         found = CohortSums(self._shelf, wanted, usable, channels, self._settings)
@@ -111,12 +118,17 @@ class CohortFolder:
         else:
             unfitted = STAND_IN if borrowed is None else f"the filters of the model {model.card.name}"
             filters = f"{unfitted}, until enough viewers have seen the same stimuli"
-        people = len({viewer for seen in cohorts.values() for viewer in seen})
-        note = f"Cohort: {len(cohorts)} stimuli, seen by {people} other viewers. ISC uses {filters}."
+        people = len({viewer.casefold() for seen in cohorts.values() for viewer in seen})
+        stimuli = "1 stimulus" if len(cohorts) == 1 else f"{len(cohorts)} stimuli"
+        note = f"Cohort: {stimuli}, seen by {_counted(people, 'other viewer')}. ISC uses {filters}."
         self._on_note(note)
         draft = Draft({"isc": IscPart(channels=channels, cohorts=cohorts)}, {"isc/filters": found.filters}, [], [note])
         draft.add("isc", {f"{number}/sums": sums for number, sums in enumerate(found.sums.values())})
         return draft.model(name="cohort", frontend=self._settings.frontend)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _borrowed_filters(model: Model, channels: tuple[str, ...], viewers: set[str]) -> np.ndarray | None:
@@ -124,7 +136,8 @@ def _borrowed_filters(model: Model, channels: tuple[str, ...], viewers: set[str]
     part = model.card.isc
     if part is None or part.band != ISC_BAND:
         return None
-    if viewers & {*model.card.files.values(), *(viewer for seen in part.cohorts.values() for viewer in seen)}:
+    trained = {*model.card.files.values(), *(viewer for seen in part.cohorts.values() for viewer in seen)}
+    if viewers & {viewer.casefold() for viewer in trained}:
         return None
     if set(channels) == set(part.channels):
         return model.arrays["isc/filters"][[part.channels.index(name) for name in channels]]

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import time
 import uuid
 import zipfile
 from collections.abc import Callable, Iterator
@@ -17,6 +18,7 @@ from ..config.signal import FrontEndSettings
 from ..models.card import Channels, Entry
 
 FORMAT = 1
+ABANDONED = 24 * 3600.0  # s after which no other service can still be writing a partial file
 
 
 class Damaged(Exception):
@@ -34,6 +36,11 @@ class Stored(Entry):
     clean: int = Field(gt=0)
     """Samples that are not NaN."""
     digest: str = Field(pattern="^[0-9a-f]{16}$")
+
+    @property
+    def person(self) -> str:
+        """Viewers' ids that differ only in letter case are the same, as in a study table."""
+        return self.viewer.casefold()
 
     @property
     def name(self) -> str:
@@ -60,6 +67,14 @@ def write_file(path: Path, header: Entry, arrays: dict[str, np.ndarray]) -> None
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def sweep(folder: Path) -> None:
+    """Remove what killed writers left behind."""
+    for partial in folder.glob(f".{'[0-9a-f]' * 32}.partial"):
+        with suppress(OSError):
+            if time.time() - partial.stat().st_mtime > ABANDONED:
+                partial.unlink()
 
 
 @contextmanager
@@ -92,7 +107,7 @@ class Shelf:
         names = sorted(name for name in os.listdir(self._folder) if name.endswith(".npz") and name[0] != ".")
         self._headers = {name: self._headers[name] if name in self._headers else self._header(name) for name in names}
         found = sorted((each for each in self._headers.values() if each), key=lambda each: each.clean)
-        return sorted({(each.viewer, each.stimulus): each for each in found}.values(), key=lambda each: each.name)
+        return sorted({(each.person, each.stimulus): each for each in found}.values(), key=lambda each: each.name)
 
     def signal(self, stored: Stored) -> np.ndarray | None:
         path = self._paths[stored.name]

@@ -23,11 +23,14 @@ class CohortLink:
         self._folder, self._engine = folder, engine
         self._need: Need | None = None
         self._failure: str | None = None
-        self._wake, self._closing = Event(), False
+        self._wake, self._closing, self._replaying = Event(), False, False
         engine.shared.on_viewing = folder.add
 
     @property
     def problem(self) -> str | None:
+        if self._replaying and not self._closing:
+            # A replay can wait for the disk, and must not end well while its last viewing may yet be lost.
+            self._folder.flush()
         return self._failure or self._folder.problem
 
     def send(self, message: Message, body: bytes) -> None:
@@ -35,6 +38,7 @@ class CohortLink:
 
     def through(self, inputs: Iterable[Input]) -> Iterator[Input]:
         """A replay's inputs, each followed by any new references that it calls for."""
+        self._replaying = True
         for given in inputs:
             yield given
             if not isinstance(given, Chunk | Tick) and (need := self._changed()):

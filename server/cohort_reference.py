@@ -54,7 +54,7 @@ class CohortSums:
 
     @property
     def fitted_viewers(self) -> int:
-        return len({self._known[name].viewer for name in self._cached.fitted})
+        return len({self._known[name].person for name in self._cached.fitted})
 
     @property
     def cohorts(self) -> dict[str, tuple[str, ...]]:

@@ -1,12 +1,15 @@
 """The cohort folder, on planted signals, simulated viewers and the Thielen recordings."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
+import time
 import zipfile
 from contextlib import closing
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 import pytest
@@ -16,6 +19,8 @@ from frisson import Engine, FrissonError, Settings, load_model, load_settings, o
 from frisson.models.archive import Model, pack
 from frisson.server import cohort_files
 from frisson.server.cohort import CohortFolder
+from frisson.server.cohort_link import CohortLink
+from frisson.server.run import Run, replay
 from frisson.server.seat import Watched
 from frisson.streamer.inputs import Attachment
 from frisson.streamer.simulator import CAP_32, DEFAULT_CHANNELS, Clip, Viewer, simulate
@@ -118,6 +123,12 @@ def test_a_returning_viewer_gets_what_a_folder_that_never_held_them_gives(folder
         assert pack(folder.reference(["a"], NAMES, BARE)) == pack(filled(other, viewings[2:]))
 
 
+def test_a_viewer_who_returns_in_other_letter_case_is_the_same_viewer(folder):
+    viewings = [watched("Ann"), watched("ann"), watched("b")]
+    assert filled(folder, viewings).card.isc.cohorts == {"film": ("Ann", "b")}
+    assert folder.reference(["ANN"], NAMES, BARE).card.isc.cohorts == {"film": ("b",)}
+
+
 def test_a_model_lends_no_filters_to_a_viewer_whom_it_was_trained_on(folder):
     seen = Watched("x", "film", DEFAULT_CHANNELS, np.random.default_rng(0).normal(size=(1280, 20)))
     lent = filled(folder, [seen], model=small_model(), channels=DEFAULT_CHANNELS)
@@ -201,6 +212,33 @@ def test_a_failed_write_is_a_standing_problem(folder):
     folder.add(watched("a"))
     folder.close()
     assert "a's viewing of film" in folder.problem
+
+
+def test_a_replay_fails_if_a_slow_disk_refuses_its_last_viewing(folder, monkeypatch):
+    def full(*_):
+        time.sleep(0.3)
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(cohort_files, "write_file", full)
+    link = CohortLink(folder, engine := Engine(None, BARE))
+    inputs = simulate(Viewer(1), [Clip("film", 8, 5, 5)], gaze_rate=None).recording().inputs()
+    with pytest.raises(FrissonError, match="No space left"):
+        replay(Run(engine, [link]), link.through(inputs), None, Event())
+
+
+def test_a_writer_that_is_killed_leaves_no_viewing_and_its_remains_go_after_a_day(folder):
+    code = """import os, sys, time, numpy as np, frisson.server.cohort as c
+os.fsync = lambda file: os._exit(9)
+c.CohortFolder(sys.argv[1], c.Settings(), print).add(c.Watched("a", "film", ("Fz", "Cz"), np.ones((999, 2))))
+time.sleep(60)"""
+    assert subprocess.run([sys.executable, "-c", code, folder.path]).returncode == 9
+    (remains,) = (folder.path / "viewings").iterdir()
+    assert folder.reference(["new"], (), BARE) is None
+    CohortFolder(folder.path, Settings(), print).close()
+    assert remains.exists()
+    os.utime(remains, (0, time.time() - 25 * 3600))
+    CohortFolder(folder.path, Settings(), print).close()
+    assert not remains.exists()
 
 
 def test_it_imports_no_heavy_library():
