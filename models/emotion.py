@@ -55,12 +55,14 @@ class _Csp:
     def __init__(self, part: CspPart, model: Model, names: Sequence[str], settings: Settings) -> None:
         self.montage = Montage(names, part.channels)
         self.seconds = settings.emotion.window or part.window
-        self.window = CspWindow(self.montage, part.bands, self.seconds, settings)
         self._targets = tuple(part.powers)
         self._odds = LogOdds([model.part(f"dwfbcsp/{target}") for target in self._targets])
+        self.window = CspWindow(self.montage, part.bands, self.seconds, settings, self._odds.filters)
 
     def score(self, t: float, scores: Scores) -> str | None:
-        for target, odds in zip(self._targets, self._odds(*self.window.summary()).tolist(), strict=True):
+        covariances, statistics = self.window.summary()
+        each = self._odds.of_variances(covariances.diagonal(0, 1, 2), statistics).tolist()
+        for target, odds in zip(self._targets, each, strict=True):
             scores.scales[target] = 0.5 + 0.5 * math.tanh(odds / 2)
 
 

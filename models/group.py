@@ -68,11 +68,11 @@ class Group:
         samples = self._samples(hop)
         margin = SMALLEST_SHIFT * self._rate
         reach = min(max(samples[0] - self._first - margin, 0), HISTORY * self._rate)
-        wanted = samples[:, None] - np.concatenate([[0], (margin + self._fractions * reach).astype(int)])
+        wanted = samples - np.concatenate([[0], (margin + self._fractions * reach).astype(int)])[:, None]
         slots = wanted % len(self._total)
         others = self._total.take(slots, axis=0) - self._own[seat].take(slots, axis=0)
         others[self._sample[slots] != wanted] = 0
-        return correlation_terms(y, others[:, 0], others[:, 1:]), round(others[:, 0, -1].max())
+        return correlation_terms(y, others[0], others[1:]), round(others[0, :, -1].max())
 
     def _astray(self, seat: int) -> bool:
         """Whether its clock has left the others', so that its samples would only overwrite their history."""

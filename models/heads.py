@@ -29,11 +29,10 @@ class LogOdds:
     """DW-FBCSP's log-odds of "high" on several scales at once, their filters side by side."""
 
     def __init__(self, scales: Sequence[Arrays]) -> None:
-        self._filters = np.concatenate([scale["filters"] for scale in scales], axis=2)
-        bands, channels, _ = self._filters.shape
+        self.filters = np.concatenate([scale["filters"] for scale in scales], axis=2)
+        bands, channels, _ = self.filters.shape
         owner = np.repeat(np.arange(len(scales)), [scale["filters"].shape[2] for scale in scales])
         self._together = (owner == owner[:, None]).astype(float)
-        self._ones = np.ones(channels)
         self._scales = len(scales)
         # Which scale each joint feature is for: every band's filters, then the statistics once per scale.
         owners = np.concatenate([np.tile(owner, bands), np.repeat(np.arange(len(scales)), 5 * channels)])
@@ -47,7 +46,11 @@ class LogOdds:
 
     def __call__(self, covariances: np.ndarray, statistics: np.ndarray) -> np.ndarray:
         """`(..., bands, channels, channels)` and `(..., channels, 5)` give `(..., scales)`."""
-        variances = np.maximum(self._ones @ (covariances @ self._filters * self._filters), 1e-300)
+        return self.of_variances((covariances @ self.filters * self.filters).sum(axis=-2), statistics)
+
+    def of_variances(self, variances: np.ndarray, statistics: np.ndarray) -> np.ndarray:
+        """The same from the components' variances, `(..., bands, components)`."""
+        variances = np.maximum(variances, 1e-300)
         shares = np.log(np.maximum(variances / (variances @ self._together), LEAST_SHARE))
         flat = (*statistics.shape[:-2], -1)
         return self._linear(np.concatenate([shares.reshape(flat), *[statistics.reshape(flat)] * self._scales], axis=-1))

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..config.settings import Settings
-from ..streamer.covariances import BandSignal
+from ..streamer.covariances import BandSignal, averaging
 from ..streamer.filters import Band
 from ..streamer.frontend import hops_in
 from ..streamer.montage import Montage
@@ -16,6 +18,7 @@ from .archive import Model
 SCALING = 30.0  # s over which each channel's standard deviation is taken
 LONGEST_STIMULUS = 4 * 3600.0  # s
 SHIFTS = 100
+RUN = 256  # samples
 SMALLEST_SHIFT = 1.0  # s; a smaller one leaves slow responses aligned
 
 
@@ -32,7 +35,7 @@ class ScaledSignal:
             return None
         signal = bands[0]
         self._count = min(self._count + 1, self._memory)
-        self._variance += (np.einsum("sc,sc->c", signal, signal) / len(signal) - self._variance) / self._count
+        self._variance += (averaging(len(signal)) @ (signal * signal) - self._variance) / self._count
         # The floor keeps a channel that was left out, and so is zero, from being blown up to unit size.
         return signal / np.sqrt(self._variance + 1e-4)
 
@@ -79,35 +82,36 @@ def spread_evenly(count: int) -> np.ndarray:
 
 
 def correlation_terms(y: np.ndarray, cohort: np.ndarray, shifted: np.ndarray) -> np.ndarray:
-    """A hop's additive share of the score and of its null.
+    """A hop's additive share of the score and of its null: the clean samples, then sums between and within viewers.
 
-    `y` is `(samples, components)`. `cohort` `(samples, sums)` and `shifted` `(samples, shifts, sums)` hold Σy, Σy² and
+    `y` is `(samples, components)`. `cohort` `(samples, sums)` and `shifted` `(shifts, samples, sums)` hold Σy, Σy² and
     the count, the latter for the summed components only.
     """
     k, few = y.shape[1], shifted.shape[2] // 2
-    squares, counts = y * y, cohort[:, -1]
-    # One product gives every pairing of the viewer's terms with the cohort's; the wanted ones are picked below.
-    own = np.concatenate([y[:, :few], squares[:, :few], np.ones((len(y), 1))], axis=1)
-    pairs = (own.T @ shifted.reshape(len(y), shifted.shape[1] * (2 * few + 1))).reshape(2 * few + 1, -1, 2 * few + 1)
-    return np.concatenate(
-        [
-            (np.count_nonzero(counts),),
-            (y * cohort[:, :k]).sum(axis=0),
-            counts @ squares + cohort[:, k:-1].sum(axis=0),
-            pairs[:few, :, :few].diagonal(0, 0, 2).ravel(),
-            (pairs[few:-1, :, -1].T + pairs[-1, :, few:-1]).ravel(),
-        ]
-    )
+    own = np.concatenate([y, y * y, np.ones((len(y), 1))], axis=1)
+    aligned = cohort.reshape(-1) @ (own @ _pairing(k, k)).reshape(-1, 2 * k)
+    null = shifted.reshape(len(shifted), len(y) * (2 * few + 1)) @ (own @ _pairing(k, few)).reshape(-1, 2 * few)
+    return np.concatenate([(np.count_nonzero(cohort[:, -1]),), aligned, null.reshape(-1)])
+
+
+@cache
+def _pairing(components: int, used: int) -> np.ndarray:
+    """Spreads a sample's y, y² and 1 so that one product with the cohort's Σy, Σy² and count gives every sum."""
+    pairing, each = np.zeros((2 * components + 1, 2 * used + 1, 2 * used)), np.arange(used)
+    pairing[each, each, each] = 1  # y Σy
+    pairing[components + each, -1, used + each] = pairing[-1, used + each, used + each] = 1  # y² count + Σy²
+    return pairing.reshape(2 * components + 1, -1)
 
 
 def correlation_of(total: np.ndarray, components: int, summed: int) -> Correlation:
     """Read a sum of `correlation_terms`."""
     k = components
     ratios = 2 * total[1 : 1 + k] / (total[1 + k : 1 + 2 * k] + 1e-30)
-    between, within = total[1 + 2 * k :].reshape(2, -1, summed)
-    null = np.sort((between / (within + 1e-30)).sum(axis=1))
+    shifted = total[1 + 2 * k :].reshape(-1, 2 * summed).T
+    null = np.add.reduce(shifted[:summed] / (shifted[summed:] + 1e-30))
+    null.sort()
     chance = 2 * float(null[int(0.95 * len(null))]) if len(null) else None
-    return Correlation(ratios, float(ratios[:summed].sum()), chance, float(total[0]))
+    return Correlation(ratios, sum(ratios[:summed].tolist()), chance, float(total[0]))
 
 
 class Reference:
@@ -119,7 +123,10 @@ class Reference:
         self.summed = min(summed, k)
         self.cohort = round(float(sums[-1].max()))
         self._sums = sums.T
-        self._shiftable = np.ascontiguousarray(sums[np.r_[: self.summed, k : k + self.summed, -1]].T, dtype=float)
+        shiftable = sums[np.r_[: self.summed, k : k + self.summed, -1]].T
+        circular = shiftable.take(np.arange(self.length + RUN), axis=0, mode="wrap").astype(float, order="C")
+        # Places that follow each other are copied as one piece, several times faster than one by one.
+        self._runs = sliding_window_view(circular, RUN, axis=0).transpose(0, 2, 1)
         margin = round(SMALLEST_SHIFT * rate)
         fractions = spread_evenly(SHIFTS if self.length > 3 * margin else 0)
         self._shifts = margin + (fractions * (self.length - 2 * margin)).astype(int)
@@ -127,11 +134,17 @@ class Reference:
 
     def terms(self, signal: np.ndarray, places: np.ndarray) -> np.ndarray:
         """From scaled EEG `(samples, channels)`, and each sample's place in the stimulus (negative: not playing)."""
-        if places.min() < 0 or places.max() >= self.length:
+        first, count = int(places[0]), len(places)
+        if 0 <= first <= self.length - count and count <= RUN and places.tolist() == [*range(first, first + count)]:
+            cohort, shifted = (
+                self._sums[first : first + count],
+                self._runs[(first + self._shifts) % self.length, :count],
+            )
+        else:
             inside = (places >= 0) & (places < self.length)
             signal, places = signal[inside], places[inside]
-        shifted = self._shiftable.take(places[:, None] + self._shifts, axis=0, mode="wrap")
-        return correlation_terms(signal @ self.filters, self._sums[places].astype(float), shifted)
+            cohort, shifted = self._sums[places], self._runs[(places + self._shifts[:, None]) % self.length, 0]
+        return correlation_terms(signal @ self.filters, cohort.astype(float), shifted)
 
 
 def reference_for(model: Model, stimulus: str, viewer: str, settings: Settings) -> Reference | str:

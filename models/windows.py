@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..config.settings import Settings
-from ..streamer.covariances import BandSignal, Window, covariances, powers
+from ..streamer.covariances import BandSignal, Window, averaging, covariances, powers
 from ..streamer.filters import Band
 from ..streamer.frontend import hop_samples
 from ..streamer.montage import Montage
@@ -18,19 +18,30 @@ TINY = 1e-12
 
 
 class CspWindow:
-    """Running band covariances, and the running sums behind the five statistics."""
+    """Running band covariances, and the running sums behind the five statistics.
 
-    def __init__(self, montage: Montage, bands: Sequence[Band], seconds: float, settings: Settings) -> None:
+    Given a model's `filters` `(bands, channels, components)`, the covariances are those of its components: scoring
+    needs no others, and at 64 channels they are a sixteenth of the size.
+    """
+
+    def __init__(
+        self,
+        montage: Montage,
+        bands: Sequence[Band],
+        seconds: float,
+        settings: Settings,
+        filters: np.ndarray | None = None,
+    ) -> None:
         channels, samples = montage.size, hop_samples(settings)
-        self._signal = BandSignal(montage, [*bands, BROAD], settings)
-        self._shape = (len(bands), channels, channels)
-        self._split = len(bands) * channels**2
+        self._signal, self._filters = BandSignal(montage, [*bands, BROAD], settings), filters
+        side = channels if filters is None else filters.shape[2]
+        self._shape, self._split = (len(bands), side, side), len(bands) * side**2
         self.mean = Window(seconds, (self._split + 4 * channels,), settings)
         self._recent = np.zeros((samples + 2, channels))
         now, one, two = (np.eye(samples, samples + 2, 2 - lag) for lag in range(3))
         self._terms = np.stack([now, now, now - one, now - two])
         self._statistics = self._split + channels * np.array([0, 1, 0, 2, 3]) + np.arange(channels)[:, None]
-        self._averaging = np.full(samples, 1 / samples)
+        self._averaging = averaging(samples)
 
     def update(self, hop: Hop) -> None:
         value = None
@@ -40,7 +51,8 @@ class CspWindow:
             terms[0] *= terms[0]
             np.abs(terms[2:], out=terms[2:])
             value = np.empty(self._split + terms[:, 0].size)
-            covariances(bands[:-1], value[: self._split].reshape(self._shape))
+            sources = bands[:-1] if self._filters is None else bands[:-1] @ self._filters
+            covariances(sources, value[: self._split].reshape(self._shape))
             np.matmul(self._averaging, terms, out=value[self._split :].reshape(4, -1))
         self.mean.take(hop, value)
 
@@ -49,7 +61,7 @@ class CspWindow:
         return self._signal.reason or self.mean.reason
 
     def summary(self) -> tuple[np.ndarray, np.ndarray]:
-        """Covariances `(bands, channels, channels)` and statistics `(channels, 5)`."""
+        """Each band's covariance matrix, and the statistics `(channels, 5)`."""
         mean = self.mean.value()
         statistics = mean.take(self._statistics)
         energy, level, spread = statistics.T[:3]

@@ -1,6 +1,7 @@
 """Running band covariances and powers of a model part's channels."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -68,4 +69,10 @@ def covariances(bands: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
 
 def powers(bands: np.ndarray) -> np.ndarray:
     """The diagonals of `covariances`, as `(channels, bands)`."""
-    return np.add.reduce(bands * bands, axis=1).T * (1 / bands.shape[1])
+    return (averaging(bands.shape[1]) @ (bands * bands)).T
+
+
+@cache
+def averaging(samples: int) -> np.ndarray:
+    """A product with this takes a mean several times faster than `mean` does."""
+    return np.full(samples, 1 / samples)

@@ -53,7 +53,7 @@ class Inlet:
         self._thread.start()
 
     def pull(self, timeout: float, wanted: int) -> Pulled | None:
-        """Stamps and values of all that is queued, after waiting up to `timeout` for `wanted` samples."""
+        """Stamps and values of all that is queued; if that is fewer than `wanted`, of those that come in `timeout`."""
         if self._gathered is None:
             return self._pull(timeout, wanted)
         pulls = [self._gathered.popleft() for _ in range(len(self._gathered))]
@@ -83,9 +83,6 @@ class Inlet:
                 values, stamps = inlet.pull_chunk(0.0, queued)
             elif timeout > 0 and wanted > 0:
                 values, stamps = inlet.pull_chunk(timeout, wanted)
-                if len(stamps) == wanted and (queued := inlet.samples_available()):
-                    more, later = inlet.pull_chunk(0.0, min(queued, most))
-                    values, stamps = np.concatenate((values, more)), np.concatenate((stamps, later))
         except LostError:
             # While it is opening, its own thread decides when it has gone.
             self.sighting.dead, self.gone = True, self.ready

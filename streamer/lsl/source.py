@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
 from typing import Self
@@ -100,8 +100,11 @@ class LiveSource:
                 return
             time.sleep(0.01)
 
-    def poll(self, timeout: float, wanted: int = 1) -> list[Input]:
-        """Wait up to `timeout` seconds for `wanted` EEG samples, and return all that has arrived on every stream."""
+    def poll(self, timeout: float, wanted: int = 1) -> Iterator[Input]:
+        """Wait up to `timeout` seconds for `wanted` EEG samples, and yield what has arrived on every stream.
+
+        The others are not pulled until that EEG has been dealt with, so that they do not delay its score.
+        """
         if self._connections.failure:
             raise self._connections.failure
         inputs: list[Input] = []
@@ -113,10 +116,12 @@ class LiveSource:
             self._read(leader, timeout, max(wanted, 1), inputs)
         elif timeout > 0 and self._arrived.wait(timeout):
             self._adopt(inputs)
+        yield from inputs
+        inputs = []
         for stream in tuple(self._streams):
             if stream is not leader:
                 self._read(stream, 0.0, 1, inputs)
-        return inputs
+        yield from inputs
 
     def _take(self, inlet: Inlet | BufferConnection, role: Role, seat: int) -> None:
         self._arrivals.append((inlet, role, seat, local_clock()))

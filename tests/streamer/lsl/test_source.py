@@ -34,11 +34,11 @@ def test_a_poll_waits_for_the_samples_that_are_wanted_and_returns_the_rest_too()
     eeg = eeg_outlet()
     with LiveSource(Settings()) as source:
         source.wait(60)
-        source.poll(0)
+        list(source.poll(0))
         eeg.push_chunk(np.arange(30).reshape(10, 3))
         assert rows(source.poll(60, wanted=10)) == np.arange(30).reshape(10, 3).tolist()
         eeg.push_chunk(np.zeros((2, 3)))
-        assert len(rows(collect(source, lambda inputs: len(rows(inputs)) >= 2) + source.poll(0.05, wanted=10))) == 2
+        assert len(rows(collect(source, lambda inputs: len(rows(inputs)) >= 2) + [*source.poll(0.05, 10)])) == 2
 
 
 def test_streams_may_start_after_the_source_in_any_order():
@@ -108,7 +108,7 @@ def test_two_eeg_streams_are_refused_by_names_that_then_work():
     with LiveSource(Settings()) as source:
         with pytest.raises(FrissonError, match="'Muse@left', 'Muse@right'"):
             source.wait(600)
-        assert source.poll(0) == []
+        assert list(source.poll(0)) == []
     with LiveSource(Settings(), ["Muse@right", "Muse@left"]) as source:
         source.wait(60)
         outlets[0].push_sample([1, 2, 3])
