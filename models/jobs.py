@@ -31,4 +31,4 @@ class Jobs:
         return iter(self.shown(title, results, len(items)))
 
     def shown(self, title: str, steps: Iterable[Result], total: int) -> Iterable[Result]:
-        return steps if self.quiet else track(steps, title, total, console=Console(stderr=True))
+        return steps if self.quiet or not total else track(steps, title, total, console=Console(stderr=True))

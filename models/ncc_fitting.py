@@ -64,7 +64,7 @@ def fit_ncc(draft: Draft, sums: dict[str, EpochSums], channels: Sequence[str], s
 
 
 def _matrices(sums: Sequence[EpochSums]) -> tuple[np.ndarray, np.ndarray]:
-    """`R_b` and `R_w` averaged over all pairings of epochs, since the order of fixations is arbitrary across viewers."""
+    """`R_b` and `R_w` over all pairings of epochs, since the order of fixations is arbitrary across viewers."""
     means = np.array([each.total / each.count for each in sums])
     total, count = means.sum(axis=0), len(sums)
     between = (total.T @ total - np.einsum("vsc,vsd->cd", means, means)) / (count * (count - 1))

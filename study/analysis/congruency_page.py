@@ -22,7 +22,8 @@ def add_congruency(page: Page, found: Congruency, channels: Sequence[str], setti
     page.text(
         "Each component is a weighting of the channels whose signal is most alike between viewers; λ is that "
         f"correlation. The fitted λ is too high, so quote the one with {found.split} held out. Chance is what "
-        "signals shifted in time reach. Each fold is fitted anew, so components of similar strength can swap places."
+        "signals shifted in time reach. Each fold is fitted anew, so components of similar strength can swap places. "
+        "Each is tested alone, so one in twenty that hold only noise will pass."
     )
     component_table(page, found.components, "components")
     page.figure(
@@ -45,6 +46,7 @@ def add_congruency(page: Page, found: Congruency, channels: Sequence[str], setti
         ("Stimulus", "Viewers", *(f"Mean {scale}" for scale in scales), *(f"λ{c.number}" for c in found.components)),
         [(e["stimulus"], e["viewers"], *(e[scale] for scale in scales), *e["congruency"]) for e in found.stimuli],
         "congruency",
+        folded="Each stimulus's congruency on each component",
     )
     page.section("Congruency and ratings")
     page.bullets(found.skipped)

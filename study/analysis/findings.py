@@ -60,14 +60,18 @@ def _congruency(found: Congruency) -> list[str]:
             )
     if unrelated := _either(each.scale for each in best if each.q >= LEVEL):
         lines.append(f"No component's congruency was found to follow {unrelated}, after correction.")
+    if held := [f"{each['target']} (r = {each['value']:.2f})" for each in found.predictions if each["above_chance"]]:
+        lines.append(f"With stimuli held out, congruency predicts the mean {' and the mean '.join(held)}.")
+    elif found.predictions and any(each.q < LEVEL for each in best):
+        lines.append("Congruency did not predict the ratings of held-out stimuli above chance.")
     return lines
 
 
 def _schemes(found: Schemes) -> list[str]:
     whole = found.means[0]
     lines = [
-        f"Over {found.pairs:,} pair scores, the mean ISC is {whole['isc']:.3f} with filters fitted on all of the "
-        f"data (chance {whole['chance']:.3f})."
+        f"Over {found.pairs:,} pair scores, the mean inter-subject correlation (ISC) is {whole['isc']:.3f} with "
+        f"filters fitted on all of the data (chance {whole['chance']:.3f})."
     ]
     own = [each for each in found.comparisons if each.scheme == "all"]
     held = [each for each in own if each.q_stimuli is not None and each.q_stimuli < LEVEL]
@@ -97,7 +101,7 @@ def _potentials(found: Potentials) -> list[str]:
         verdict = "The viewers share a response to" if first.shared else "No shared response was found to"
         lines.append(
             f"{verdict} each fixation: the first component correlates at {first.held_out:.3f} with epochs held out "
-            f"(chance reaches {first.chance:.3f})."
+            f"(chance reaches {first.chance:.3f}). A viewer's congruency with the others in this is their NCC."
         )
     if found.removed:
         lines.append(f"NCC leaves out {len(found.removed)} component(s) that look like eye movement.")

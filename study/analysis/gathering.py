@@ -66,7 +66,9 @@ def gather(trials: Sequence[Trial], plan: Plan, settings: Settings, jobs: Jobs, 
             out.viewings[stimulus] = {name: partial(np.load, seen[name], mmap_mode="r") for name in sorted(seen)}
     if out.viewings:
         out.notes += _irregular(trials, out, {stimulus: lengths[stimulus] for stimulus in out.viewings})
-        out.notes.append(f"{1 - np.mean(clean):.0%} of the EEG is left out of ISC for blinks, gaps or bad signal.")
+        out.notes.append(
+            f"ISC leaves out {100 - 100 * np.mean(clean):.0f} % of the EEG for blinks, gaps or bad signal."
+        )
     out.notes += shortcomings(extracts, plan)
     return out
 

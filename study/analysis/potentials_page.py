@@ -25,7 +25,8 @@ def add_potentials(page: Page, found: Potentials, channels: Sequence[str]) -> No
     titles = [*map(title_of, found.components), *("Left out: ocular" for _ in found.removed)]
     page.figure(
         forward_models(found.components + found.removed, titles, channels),
-        "Forward models, nose up. A component counts as ocular if it is concentrated round the eyes; check by eye.",
+        "Forward models, nose up. A component counts as ocular if it is concentrated round the eyes. That rule can "
+        "miss, so look at the maps. Unless analysis.keep_ocular is set, the eyes' own fields are projected out first.",
     )
     page.figure(
         _responses(found, titles),

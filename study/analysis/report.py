@@ -1,5 +1,6 @@
 """An analysis as report.html, results.json and CSV tables."""
 
+import re
 from pathlib import Path
 
 from ...streamer.files.tables import write_csv
@@ -14,7 +15,8 @@ from .schemes_page import add_schemes, pair_table, viewer_table
 
 def write_report(analysis: Analysis, out: Path) -> None:
     lines, settings = findings(analysis), analysis.settings
-    page = Page(f"Neural congruency: {analysis.study}{' (simulated)' if analysis.simulated else ''}", "\n".join(lines))
+    lead = re.sub(" ([<=]) ", "\N{NO-BREAK SPACE}\\1\N{NO-BREAK SPACE}", "\n".join(lines))
+    page = Page(f"Neural congruency: {analysis.study}{' (simulated)' if analysis.simulated else ''}", lead)
     if not isinstance(analysis.congruency, str):
         add_congruency(page, analysis.congruency, analysis.channels, settings)
     if not isinstance(analysis.isc, str):

@@ -59,6 +59,7 @@ def _add_classes(page: Page, found: Schemes, settings: Settings) -> None:
             for e in sorted(found.classes, key=lambda each: SCHEMES.index(each.scheme))
         ],
         "isc_classes",
+        folded="Mean ISC of each class under each scheme",
     )
     if not found.comparisons:
         return
@@ -67,15 +68,14 @@ def _add_classes(page: Page, found: Schemes, settings: Settings) -> None:
         "that share a viewer or a stimulus are not independent, so its p is too small. Quote the test that shuffles "
         "whole stimuli; q corrects it over each scheme's comparisons by false discovery rate."
     )
-    page.table(
-        ("Scale", "Filters fitted on", "Comparison", "Difference", "By chance", "p, pairs", "p, stimuli", "q"),
-        [
-            (e.scale, TITLES[e.scheme], f"{e.higher} − {e.lower}", e.difference, e.chance_difference)
-            + (e.p_pairs, e.p_stimuli, e.q_stimuli)
-            for e in sorted(found.comparisons, key=lambda each: SCHEMES.index(each.scheme))
-        ],
-        "isc_tests",
-    )
+    header = ("Scale", "Filters fitted on", "Comparison", "Difference", "By chance", "p, pairs", "p, stimuli", "q")
+    rows = [
+        (e.scale, TITLES[e.scheme], f"{e.higher} − {e.lower}", e.difference, e.chance_difference)
+        + (e.p_pairs, e.p_stimuli, e.q_stimuli)
+        for e in sorted(found.comparisons, key=lambda each: SCHEMES.index(each.scheme))
+    ]
+    page.table(header, [row for row in rows if row[1] == TITLES["all"]])
+    page.table(header, rows, "isc_tests", folded="The same tests under all four schemes")
     page.text(
         "The paper, shuffling pairs and with filters fitted on all data, finds that ISC rises with arousal on "
         "MAHNOB-HCI and DEAP, and that it falls with valence on the first but rises on the second. On MAHNOB-HCI, "
@@ -111,7 +111,8 @@ def _classes(found: Schemes) -> Figure:
             axes.plot(places, [each.chance for each in own], ".--", color=GREY)
             axes.set_xticks(range(len(LEVELS)), LEVELS)
             axes.set(xlabel=scale.capitalize(), xlim=(-0.4, 2.4))
-            axes.set_title(TITLES[scheme], fontsize=10)
+    for axes, scheme in zip(grid[0], SCHEMES, strict=True):
+        axes.set_title(TITLES[scheme], fontsize=10)
     return figure
 
 

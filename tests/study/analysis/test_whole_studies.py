@@ -65,6 +65,7 @@ def test_the_command_leads_with_each_planted_effect(report):
     found = " ".join(results(report)["findings"])
     for words in ("simulated", "rises with a stimulus's mean valence", "higher at high than at low arousal"):
         assert words in found
+    assert "With stimuli held out, congruency predicts the mean valence" in found
     assert "NCC differs between the groups" in found and results(report)["isc"]["shuffles"] == 2000
 
 
