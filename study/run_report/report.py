@@ -127,7 +127,7 @@ def _plot(page: Page, log: RunLog, stretches: Sequence[Stretch], whole: bool) ->
     if figure := curves(stretches, name_stimuli=whole):
         if log.simulated:
             figure.suptitle("Simulated", x=0.99, ha="right", fontsize=9)
-        page.figure(figure, f"Scores of {viewers}. {_LEGEND}")
+        page.figure(figure, f"{'Viewer' if len(stretches) == 1 else 'Viewers'}: {viewers}. {_LEGEND}")
     else:
         page.text(f"There is no score to plot for {viewers}.")
     gaps = []

@@ -1,11 +1,12 @@
 // Valence and arousal over time and as a plane, and the class scores.
 
-import { element, fill, fixed, sentence, span } from "./dom.js";
+import { byId, element, fill, fixed, sentence, span } from "./dom.js";
 import { gaps, runs } from "./gaps.js";
 import { scale, Surface } from "./surface.js";
 import { drawTimeline } from "./timeline.js";
 
 const TRAIL = 5; // s
+const SHORT_NAME = 8; // characters that fit beside a bar
 const SCALES = ["valence", "arousal"];
 
 export function showEmotion(history, live) {
@@ -47,6 +48,7 @@ function drawPlane(history, latest) {
 
 function showClasses(latest) {
   fill("label", latest?.label ?? "–");
+  byId("class").classList.toggle("wordy", Object.keys(latest?.scores ?? {}).some((name) => name.length > SHORT_NAME));
   const rows = Object.entries(latest?.scores ?? {}).map(([name, score]) =>
     element(
       "div",

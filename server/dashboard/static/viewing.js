@@ -75,6 +75,7 @@ async function start() {
   if (run || !(await accepted(present()))) return;
   run = new AbortController();
   fill("outcome");
+  fill("refused");
   try {
     const seated = await seat();
     const due = unwatched(seated).length ? unwatched(seated) : [...clips];

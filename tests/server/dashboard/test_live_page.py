@@ -130,6 +130,16 @@ def test_a_model_at_chance_says_so(page, service):
     assert "0.53balanced accuracy, viewers held out" in page.text_content("#figures")
 
 
+def test_a_calibrations_class_names_and_a_warning_fit_a_laptops_screen(page, service):
+    scores = {f"{v} valence, {a} arousal": 0.25 for v in ("high", "low") for a in ("high", "low")}
+    service.send(Emotion, 1, label="high valence, high arousal", scores=scores)
+    service.showing(page, "#classes", "low valence, low arousal", 1)
+    service.showing(page, "#alerts", "The disk is full", 1, warnings=["The disk is full"])
+    cut = """(parts) => parts.filter((part) => part.scrollWidth > part.clientWidth + 1
+      || part.scrollHeight > part.clientHeight + 1).map((part) => part.id || part.textContent)"""
+    assert page.locator("html, #label, #classes, .class span").evaluate_all(cut) == []
+
+
 def test_an_hour_of_messages_leaves_a_minute_in_memory(page, service):
     kept = page.evaluate(
         """async () => {
