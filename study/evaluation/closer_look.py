@@ -5,7 +5,7 @@ from scipy.stats import pearsonr
 
 from ..pages.page import Page
 from . import figures
-from .finding import LEADS
+from .finding import LEADS, listed
 from .published import SEED_BAND_NAMES, SEED_BANDS
 from .results import Details, Results
 
@@ -24,14 +24,18 @@ def closer_look(page: Page, results: Results, details: Details) -> None:
         difference = ", and the difference between the classes" * (len(details.band_power) == 2)
         page.figure(
             figures.band_power(results, details),
-            f"Band power in each class about its mean over the channels{difference}. These maps are not tested.",
+            f"Band power in each class about its mean over the channels{difference}. No significance test is applied.",
         )
     doubt = "" if leads[-1].above_chance else " GRSLR was not shown to be above chance, so this map may be noise."
+    weights = sorted(zip(results.channels, details.channel_weights, strict=True), key=lambda each: -each[1])
+    heaviest = [name for name, weight in weights[:3] if weight > 0]
+    most = f" It is greatest at {listed(heaviest)}." if heaviest else ""
     page.figure(
         figures.channel_weights(results, details),
-        f"GRSLR's weight on each channel, averaged over the folds {held}. A weight shows what the model uses, not "
-        f"where a source lies.{doubt}",
+        f"GRSLR's weight on each channel, averaged over the folds {held}.{most} A weight shows what the model "
+        f"uses, not where a source lies.{doubt}",
     )
+    page.table(["Channel", "Share of the weights"], weights, csv=f"channels-{details.target}", folded="The weights")
     if details.bands:
         page.text(f"GRSLR on single bands, then on more and more of them, {held}. Chance is {leads[-1].chance:.2f}.")
         _bands(page, results, details)
@@ -64,7 +68,7 @@ def _weighting(page: Page, details: Details) -> None:
 
 
 def _bands(page: Page, results: Results, details: Details) -> None:
-    header, rows = ["Bands", "Balanced accuracy", "Low", "High"], []
+    header, rows = ["Bands", "Balanced accuracy", "95 % from", "95 % to"], []
     comparable = results.bands == SEED_BAND_NAMES and details.target == "label"
     for each in details.bands:
         span = results.bands.index(each["bands"][0]), results.bands.index(each["bands"][-1])

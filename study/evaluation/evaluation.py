@@ -1,5 +1,6 @@
 """From a study to the accuracy of every method under every split."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
 
@@ -71,8 +72,17 @@ def _blank(study: Study, samples: Samples, families: Sequence[str], settings: Se
         band_power_unit="released units" if samples.released else "dB",
         features=list(families),
         settings=settings.model_dump(mode="json", include={"mains", "frontend", "quality", "training", "evaluation"}),
-        notes=[*study.notes, *samples.notes],
+        notes=[*study.notes, *_missing_trials(study), *samples.notes],
     )
+
+
+def _missing_trials(study: Study) -> list[str]:
+    """The viewers who lack a stimulus that most viewers saw."""
+    seen = {(trial.viewer, trial.stimulus) for trial in study.trials if trial.stimulus}
+    viewers, audiences = {trial.viewer for trial in study.trials}, Counter(stimulus for _, stimulus in seen)
+    common = [stimulus for stimulus, count in audiences.items() if count > len(viewers) / 2]
+    missing = sorted({(viewer, stimulus) for viewer in viewers for stimulus in common} - seen)
+    return left_out("as the study has no such trial", [f"{viewer} on {stimulus}" for viewer, stimulus in missing])
 
 
 def _require_scored_viewers(samples: Samples, split: Split) -> None:

@@ -53,8 +53,9 @@ def viewers(rows: Sequence[Row]) -> Figure:
         axes.plot(places, list(row.per_viewer.values()), marker, markersize=5, label=row.method, clip_on=False)
     axes.axhline(rows[0].chance, label="Chance", **_CHANCE)
     step = -(-len(names) // 40)
-    axes.set_xticks(range(0, len(names), step), [_short(name, 12) for name in names[::step]], rotation=90)
-    axes.set(xlim=(-0.6, len(names) - 0.4), ylim=(0, 1), ylabel="Balanced accuracy")
+    labels = [_short(name, 12) for name in names[::step]]
+    axes.set_xticks(range(0, len(names), step), labels, rotation=90 * (len(labels) * max(map(len, labels)) > 44))
+    axes.set(xlim=(-0.6, len(names) - 0.4), ylim=(0, 1), xlabel="Viewer", ylabel="Balanced accuracy")
     figure.legend(loc="outside upper right", ncols=3, frameon=False, fontsize=9)
     return figure
 
@@ -63,6 +64,9 @@ def weighting(details: Details) -> Figure:
     figure, axes = new_figure(width=5.5, height=3)
     axes.axhline(0, **_CHANCE)
     axes.plot([each["spread"] for each in details.weighting], [each["gain"] for each in details.weighting], "o")
+    reach = max(0.1, 1.1 * max(abs(each["gain"]) for each in details.weighting))  # so that a trifle looks like one
+    axes.set_ylim(-reach, reach)
+    axes.locator_params(nbins=5)
     axes.set(xlabel="Standard deviation of the viewer's ratings (points)", ylabel="Gain in balanced accuracy")
     return figure
 
@@ -76,7 +80,7 @@ def confusions(rows: Sequence[Row]) -> Figure:
         shares = row.confusion / np.where(totals, totals, np.nan)
         axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
         for (y, x), share in np.ndenumerate(shares):
-            text, colour = "–" if np.isnan(share) else f"{share:.2f}", "white" if share > 0.55 else "black"
+            text, colour = "–" if np.isnan(share) else f"{share:.2f}", "white" if share > 0.68 else "black"
             axes.text(x, y, text, ha="center", va="center", color=colour, fontsize=9 if len(names) < 7 else 6)
         axes.set_xticks(range(len(names)), names, rotation=90 * (sum(map(len, names)) > 24))
         axes.set_yticks(range(len(names)), names)

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from .results import Results, Row
+from .scoring import ALPHA
 
 LEADS = ("DW-FBCSP", "GRSLR")
 _CASES = {"trials": "new trials of a known viewer", "viewers": "new viewers", "stimuli": "new stimuli"}
 _FEW_TRIALS = 20
+_STRIKING = 0.15  # above chance
 
 
 def counted(count: int, noun: str) -> str:
@@ -52,8 +54,21 @@ def _figures(rows: Sequence[Row]) -> str:
     size = f"{counted(rows[0].viewers, 'viewer')}, {counted(rows[0].trials, 'trial')}"
     text = f"With {rows[0].split} held out ({size}): {scores}, chance {leads[0].chance:.2f}."
     best = max((row for row in rows if row.above_chance), key=lambda row: row.balanced_accuracy, default=None)
-    if best is None or any(row.above_chance and row.balanced_accuracy > best.balanced_accuracy - 0.02 for row in leads):
+    if best is None:
+        return text + _near_miss(leads)
+    if any(row.above_chance and row.balanced_accuracy > best.balanced_accuracy - 0.02 for row in leads):
         return text
     return (
-        f"{text} {best.method} reached {best.balanced_accuracy:.2f}; being picked from {len(rows)} methods flatters it."
+        f"{text} {best.method} reached {best.balanced_accuracy:.2f}, which may be optimistic: it is the best of "
+        f"{len(rows)} methods."
     )
+
+
+def _near_miss(leads: Sequence[Row]) -> str:
+    """Why a figure far from chance does not count, which would otherwise read as a contradiction."""
+    row = max(leads, key=lambda row: row.balanced_accuracy)
+    if row.balanced_accuracy < row.chance + _STRIKING or row.p_adjusted is None:
+        return ""
+    if row.p_adjusted >= ALPHA:
+        return f" That could still be luck ({row.method}: adjusted p = {row.p_adjusted:.2f})."
+    return f" That is too uncertain to count ({row.method}: no interval clear of chance)."

@@ -34,7 +34,7 @@ def write_report(results: Results, folder: Path) -> None:
     for target in results.targets:
         _target(page, results, target)
     _published(page, results)
-    page.section("Left out")
+    page.section("Left out or repaired")
     page.bullets([*results.skipped, *results.notes] or ["Nothing was left out or repaired."])
     _method(page, results)
     page.save(folder / "report.html")
@@ -52,10 +52,11 @@ def _splits(page: Page, results: Results) -> None:
 def _target(page: Page, results: Results, target: str) -> None:
     page.section(target.capitalize())
     splits = {split: rows for split in SPLITS if (rows := results.rows(target=target, split=split))}
+    untested = "; pieces is not tested" * ("pieces" in splits)
     page.figure(
         figures.accuracies(results, target),
         f"{target.capitalize()}: balanced accuracy with its 95 % interval. The dashed line is chance. A filled dot is "
-        "above chance after allowing for every comparison on this page; pieces is not tested.",
+        f"above chance after allowing for every comparison on this page{untested}.",
     )
     columns = list(splits.values())
     page.table(
@@ -87,12 +88,11 @@ def _target(page: Page, results: Results, target: str) -> None:
 
 
 def _published(page: Page, results: Results) -> None:
-    rows = []
+    rows, splits = [], [split for split in SPLITS if results.rows(split=split)]
     for method, target, data, split, value in PUBLISHED:
         if results.rows(method=method, target=target):
             ours = {row.split: row.balanced_accuracy for row in results.rows(method=method, target=target)}
-            held = next((name for name in SPLITS[:-1] if name in ours), None)
-            rows.append([method, target, data, split, value, ours.get(split), held, ours.get(held or "")])
+            rows.append([method, target, f"{data}, {HEADINGS[split].lower()}", value, *map(ours.get, splits)])
     if rows:
         page.section("Beside the papers")
         page.text(
@@ -100,8 +100,8 @@ def _published(page: Page, results: Results) -> None:
             "classes, leaving one trial out. Both give plain accuracy, not balanced, after their own cleaning. On "
             "other data the figures are context, not a comparison."
         )
-        header = ["Method", "Target", "Paper's data", "Paper's split", "Paper", "Here, by that split"]
-        page.table([*header, "Held out here", "Here, held out"], rows, csv="published")
+        header = ["Method", "Target", "Paper's data and split", "Paper", *(f"Here, by {split}" for split in splits)]
+        page.table(header, rows, csv="published")
 
 
 def _method(page: Page, results: Results) -> None:
@@ -112,8 +112,8 @@ def _method(page: Page, results: Results) -> None:
             f"{counted(results.viewers, 'viewer')}, {counted(results.trials, 'trial')} and "
             f"{counted(results.windows, 'window')} of {results.window:g} s, one every {results.stride:.3g} s. "
             f"Features: {', '.join(results.features)}. Channels: {' '.join(results.channels)}.",
-            "There are up to five folds. Filters, scaling, DW-FBCSP's exponent and GRSLR's λ and μ are all fitted or "
-            "chosen inside each fold.",
+            f"{'Splits other than trials have' if one_out else 'Each split has'} up to five folds. Filters, scaling, "
+            "DW-FBCSP's exponent and GRSLR's λ and μ are all fitted or chosen inside each fold.",
             "Trials are held out one at a time. The held-out class is then the rarer one in training, which pushes "
             "weak effects below chance."
             if one_out
@@ -129,7 +129,8 @@ def _method(page: Page, results: Results) -> None:
         ]
     )
     page.table(
-        ["Target", "Split", "Method", "Balanced accuracy", "Low", "High", "Chance", "p", "Adjusted p", "Above chance"],
+        ["Target", "Split", "Method", "Balanced accuracy", "95 % from", "95 % to"]
+        + ["Chance", "p", "Adjusted p", "Above chance"],
         [
             [row.target, row.split, row.method, row.balanced_accuracy, *(row.interval or (None, None))]
             + [row.chance, row.p, row.p_adjusted, row.above_chance]

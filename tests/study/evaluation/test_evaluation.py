@@ -76,6 +76,20 @@ def test_with_one_trial_of_each_class_the_finding_has_no_number(tmp_path):
     write_report(results, tmp_path)
 
 
+def test_a_missing_trial_is_listed_and_the_viewers_other_trials_count():
+    study = released(trials=4)
+    del study.features.windows[study.trials.pop(5)]
+    results = evaluated(study)
+    assert results.notes[0].endswith("no such trial: v1 on clip1.")
+    assert results.rows(split="viewers")[0].trials == 11
+
+
+def test_a_high_score_on_four_trials_is_called_possible_luck():
+    results = evaluated(released(viewers=1, trials=4, effect=30))
+    assert results.rows(method="GRSLR", split="trials")[0].balanced_accuracy > 0.9
+    assert "not shown to be predictable" in results.finding[0] and "could still be luck" in results.finding[1]
+
+
 def test_a_baseline_is_no_class_and_every_viewer_needs_one():
     study = released(viewers=1, labels=("a", "b", "Baseline"), effect=6, stimulus=lambda t: None)
     assert evaluated(study, "training.baseline=true").accuracy[0].classes == ("a", "b")
