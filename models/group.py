@@ -66,13 +66,20 @@ class Group:
     def terms(self, seat: int, hop: Hop, y: np.ndarray) -> tuple[np.ndarray, int]:
         """The hop's `correlation_terms` against the others, and how many they are."""
         samples = self._samples(hop)
-        margin = SMALLEST_SHIFT * self._rate
-        reach = min(max(samples[0] - self._first - margin, 0), HISTORY * self._rate)
-        wanted = samples - np.concatenate([[0], (margin + self._fractions * reach).astype(int)])[:, None]
+        wanted = samples - np.concatenate([[0], self._shifts(samples[0] - self._first)])[:, None]
         slots = wanted % len(self._total)
         others = self._total.take(slots, axis=0) - self._own[seat].take(slots, axis=0)
         others[self._sample[slots] != wanted] = 0
         return correlation_terms(y, others[0], others[1:]), round(others[0, :, -1].max())
+
+    def _shifts(self, past: float) -> np.ndarray:
+        """Shifts within `past` samples. Their reach grows by doubling, and half of them stay as they are when it does.
+
+        Shifts that crept with each hop would average out the chance alignment of rhythms, and set `chance` too low.
+        """
+        margin, full = SMALLEST_SHIFT * self._rate, HISTORY * self._rate
+        halvings = max(0, math.ceil(math.log2(full / max(past - margin, 1))))
+        return (margin + self._fractions * full % (full / 2**halvings)).astype(int)
 
     def _astray(self, seat: int) -> bool:
         """Whether its clock has left the others', so that its samples would only overwrite their history."""

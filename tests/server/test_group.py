@@ -100,6 +100,22 @@ def test_viewers_who_share_nothing_exceed_chance_about_one_time_in_twenty():
     assert 0.015 < np.mean([hop.isc > hop.chance for hop in hops]) < 0.1
 
 
+def test_unrelated_rhythms_do_not_pass_for_isc_while_the_groups_past_is_short():
+    rng, above = np.random.default_rng(2), []
+    alpha = abs(np.fft.rfftfreq(2560, 1 / 128) - 10) < 1
+    for _ in range(30):
+        ys = np.fft.irfft(np.fft.rfft(rng.normal(size=(2, 2560, 3)), axis=1) * alpha[:, None], axis=1)
+        group, terms = Group(np.eye(3), 2, Settings()), []
+        for index, at in enumerate(range(0, 2560, 16)):
+            hop = Hop(index, index == 0, at / 128, 1 / 128, 0.0, np.zeros((16, 3)), (), False, None)
+            for seat in range(2):
+                group.add(seat, hop, ys[seat, at : at + 16])
+            terms.append(group.terms(0, hop, ys[0, at : at + 16])[0])
+        windows = [correlation_of(sum(terms[end - 40 : end]), 3, 3) for end in range(80, 161, 10)]
+        above += [each.isc > each.chance for each in windows]
+    assert 0.02 < np.mean(above) < 0.1
+
+
 def test_the_size_of_the_chunks_changes_no_score():
     small, large = (together([seen(30), seen(31)], piece=piece)[0] for piece in (0.125, 1.0))
     for ours, theirs in zip(small, large, strict=True):
