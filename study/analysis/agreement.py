@@ -8,6 +8,7 @@ from scipy import stats
 from ...config.analysis import AnalysisSettings
 from ...models.jobs import Jobs
 from ...models.trials import SCALES, Trial
+from ...streamer.montage import listed
 from .congruency import FEWEST_STIMULI
 from .schemes import SCHEMES, PairScores
 from .shuffling import Contrast, class_means, crossed_sums, shuffle_pairs, shuffle_stimuli
@@ -72,13 +73,14 @@ def pair_classes(ratings: np.ndarray, settings: AnalysisSettings) -> tuple[np.nd
 def compare_ratings(
     scores: PairScores, trials: dict[tuple[str, str], Trial], settings: AnalysisSettings, jobs: Jobs
 ) -> Schemes:
-    ratings, tasks = {}, []
+    ratings, tasks, uniform = {}, [], []
     for scale in SCALES:
         given = [[getattr(trials.get((s, v)), scale, None) for v in scores.viewers] for s in scores.stimuli]
         if np.isfinite(grid := np.array(given, dtype=float)).any():
             ratings[scale] = grid[scores.rows[:, :1], scores.rows[:, 1:]]
             levels, agreeing = pair_classes(ratings[scale], settings)
             tasks += [(scale, LEVELS, levels), (scale, AGREEMENT, agreeing)]
+            uniform += _one_class(scale, grid, scores.viewers, settings)
     classes, comparisons = [], []
     skipped = [] if ratings else ["No comparison with ratings: the study has no valence, arousal or dominance."]
     for means, found, reasons in jobs.map("Shuffling", _compare, tasks, scores, settings.shuffles):
@@ -96,8 +98,15 @@ def compare_ratings(
         for viewer, own in zip(scores.viewers, scores.by_viewer[0].swapaxes(0, 1), strict=True)
         if (seen := np.isfinite(own[:, 0])).any()
     ]
-    reasons = list(dict.fromkeys(skipped))
+    reasons = list(dict.fromkeys(skipped + uniform))
     return Schemes(len(scores.rows), settings.shuffles, means, viewers, classes, comparisons, reasons, scores, ratings)
+
+
+def _one_class(scale: str, grid: np.ndarray, viewers: list[str], settings: AnalysisSettings) -> list[str]:
+    """`grid` is `(stimuli, viewers)`, with NaN where there is no rating."""
+    classes = [np.searchsorted(settings.cuts, own[np.isfinite(own)], side="right") for own in grid.T]
+    alike = [viewer for viewer, own in zip(viewers, classes, strict=True) if len(own) > 1 and not np.ptp(own)]
+    return [f"Every {scale} rating falls in one class for {listed(alike)}. Their pairs still count."] if alike else []
 
 
 def _compare(

@@ -40,6 +40,7 @@ def gather(trials: Sequence[Trial], plan: Plan, settings: Settings, jobs: Jobs, 
     out, rate, extracts = Gathered(plan.channels), settings.frontend.rate, []
     paths: dict[str, dict[str, Path]] = {trial.stimulus: {} for trial in trials if trial.stimulus}
     lengths: dict[str, list[float]] = defaultdict(list)
+    short: dict[str, list[str]] = defaultdict(list)
     work, clean = extract_zero_phase if settings.analysis.zero_phase else extract, []
     for found in jobs.map("Reading recordings", work, by_recording(trials), plan, settings):
         for each in found:
@@ -52,7 +53,7 @@ def gather(trials: Sequence[Trial], plan: Plan, settings: Settings, jobs: Jobs, 
             place = trial.place or trial.file.name
             present = np.zeros(0, bool) if signal is None else ~np.isnan(signal[:, 0])
             if signal is None or present.sum() < SHORTEST * rate:
-                out.notes.append(f"{place} is left out of ISC: it has under {SHORTEST:g} s of clean EEG.")
+                short[trial.viewer].append(trial.stimulus)
             elif trial.viewer in paths[trial.stimulus]:
                 out.notes.append(f"{place} is left out of ISC: only a viewer's first sight of a stimulus counts.")
             else:
@@ -61,11 +62,15 @@ def gather(trials: Sequence[Trial], plan: Plan, settings: Settings, jobs: Jobs, 
                 out.trials[trial.stimulus, trial.viewer] = trial
                 lengths[trial.stimulus].append(len(signal) / rate)
                 clean.append(present.mean())
+    out.notes += [
+        f"Viewer {viewer} has under {SHORTEST:g} s of clean EEG in {listed(stimuli)}, which ISC leaves out."
+        for viewer, stimuli in short.items()
+    ]
     for stimulus, seen in sorted(paths.items()):
         if len(seen) > 1:
             out.viewings[stimulus] = {name: partial(np.load, seen[name], mmap_mode="r") for name in sorted(seen)}
     if out.viewings:
-        out.notes += _irregular(trials, out, {stimulus: lengths[stimulus] for stimulus in out.viewings})
+        out.notes += _irregular(trials, out, {stimulus: lengths[stimulus] for stimulus in out.viewings}, short)
         out.notes.append(
             f"ISC leaves out {100 - 100 * np.mean(clean):.0f} % of the EEG for blinks, gaps or bad signal."
         )
@@ -84,15 +89,18 @@ def _keep_epochs(out: Gathered, each: Extract, settings: Settings, path: Path) -
         out.epochs[each.trial.stimulus, each.trial.viewer].append(path)
 
 
-def _irregular(trials: Sequence[Trial], out: Gathered, lengths: dict[str, list[float]]) -> list[str]:
+def _irregular(
+    trials: Sequence[Trial], out: Gathered, lengths: dict[str, list[float]], short: dict[str, list[str]]
+) -> list[str]:
     notes = []
     if unnamed := sum(not trial.stimulus for trial in trials):
         notes.append(f"{unnamed} trial(s) name no stimulus, and are left out of ISC.")
     if lone := sorted({trial.stimulus for trial in trials if trial.stimulus} - out.viewings.keys()):
         notes.append(f"Left out of ISC for having fewer than two viewers: {listed(lone)}.")
     for viewer in sorted({trial.viewer for trial in trials}):
-        if missing := [stimulus for stimulus, seen in out.viewings.items() if viewer not in seen]:
-            notes.append(f"Viewer {viewer} has no usable trial of {listed(missing)}; the other viewers' pairs count.")
+        unused = [stimulus for stimulus, seen in out.viewings.items() if viewer not in seen]
+        if missing := [stimulus for stimulus in unused if stimulus not in short.get(viewer, ())]:
+            notes.append(f"Viewer {viewer} has no trial of {listed(missing)}; the other viewers' pairs count.")
     notes += [
         f"The trials of {stimulus} have unequal lengths, {min(seconds):.1f} to {max(seconds):.1f} s. They are "
         "aligned at their start, and each pair counts over the time that both viewers have."

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, permutations
 
 import numpy as np
@@ -126,6 +127,14 @@ def test_shuffled_stimuli_give_the_p_of_every_possible_shuffle():
     differences = np.abs([np.nanmean(scores[each == 1]) - np.nanmean(scores[each == 0]) for each in moved])
     found = shuffle_stimuli(crossed_sums(scores[..., None], classes, 2), [(1, 0)], 50_000).item()
     assert found == pytest.approx(np.mean(differences >= differences[0]), abs=0.01)
+
+
+def test_a_viewer_with_one_class_only_is_listed_and_still_counts(tmp_path):
+    data = viewings(np.random.default_rng(0), 4, [0.5] * 4, valence=[1, 1, 9, 9])
+    data.trials |= {key: replace(trial, valence=8.0) for key, trial in data.trials.items() if key[1] == "v02"}
+    found = schemes_of(data, tmp_path)
+    assert "one class for v02." in found.skipped[-1]
+    assert {each.pairs for each in found.classes if each.level == "high"} == {2 * 6}
 
 
 def test_few_stimuli_and_an_empty_class_give_reasons(tmp_path):

@@ -71,7 +71,7 @@ def test_the_command_leads_with_each_planted_effect(report):
 
 def test_what_is_irregular_is_listed_and_a_users_text_stays_text(report):
     page = (report / "report.html").read_text(encoding="utf-8")
-    for words in ("no usable trial of clip0", "clip1 have unequal lengths", "first sight", "simulated-02: Cz bad"):
+    for words in ("no trial of clip0", "clip1 have unequal lengths", "first sight", "simulated-02: Cz bad"):
         assert words in page
     assert MARKUP not in page and "&lt;b&gt;$x^$" in page
     assert len((report / "isc_pairs.csv").read_text(encoding="utf-8").splitlines()) == 1 + 7 * 15 + 10
@@ -108,6 +108,16 @@ def test_two_viewers_and_two_channels_still_give_a_page(tmp_path):
     found = analysed(Study(trials, "tiny"))
     write_report(found, tmp_path)
     assert found.isc.pairs == 1 and not found.isc.comparisons and len(results(tmp_path)["frp"]["viewers"]) == 2
+
+
+def test_a_viewers_trials_without_enough_eeg_are_listed_together():
+    clips = [Clip(name, 6, 5, 5) for name in ("a", "b")]
+    trials = simulated_trials([Viewer(seed, blinks=0) for seed in range(3)], clips, **SMALL | {"gaze": False})
+    found = analysed(Study([*trials[:4], *(replace(trial, duration=1.0) for trial in trials[4:])], "short"))
+    assert [note for note in found.notes if "simulated-03" in note] == [
+        "Viewer simulated-03 has under 2 s of clean EEG in a, b, which ISC leaves out."
+    ]
+    assert found.left_out == 2 and found.isc.pairs == 2
 
 
 def test_an_analysis_that_the_columns_do_not_allow_is_skipped_with_its_reason():
