@@ -115,7 +115,10 @@ def test_it_warns_before_a_viewing_that_would_be_lost_and_stops_when_the_service
         page.get_by_text("Show it anyway").click()
         wait_for(lambda: position(page) > 0.3)
         service.kill()
-        expect(page.locator("#outcome")).to_contain_text("Stopped. The service has stopped")
+        # On a busy computer, the marker for a dropped frame finds the service gone before its silence does.
+        gone = re.compile(r"Stopped\. The service (has stopped|did not take .*(No service takes|did not answer))")
+        expect(page.locator("#outcome")).to_contain_text(gone)
+        expect(page.locator("#stage")).to_be_hidden()
         expect(page.locator("#start")).to_be_disabled()
 
 
