@@ -1,10 +1,12 @@
-"""Prints the figures of docs/dashboard.md: python benchmarks/dashboard.py markers | hour [--speed X]"""
+"""Prints the figures of docs/dashboard.md and client.md: python benchmarks/dashboard.py markers | hour | client"""
 
 import argparse
 import base64
 import io
 import json
 import os
+import shutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -17,6 +19,7 @@ from PIL import Image
 from pylsl import local_clock
 
 from frisson.config.streams import MarkerSettings
+from frisson.server import client
 from frisson.server.engine import Engine
 from frisson.streamer.devices.cues import parse_cue
 from frisson.streamer.inputs import Chunk, Tick
@@ -175,9 +178,23 @@ def hour(speed: float) -> None:
         print(f"{sum(counts.values()) + len(counts)} messages. {page.text_content('#streams-note') or 'None missed'}.")
 
 
+def client_import() -> None:
+    """A copy of the client, with pyzmq, each time in a new interpreter."""
+    script = (
+        "from time import perf_counter as wall, process_time as cpu; before = wall(), cpu(); import client; "
+        "print(wall() - before[0], cpu() - before[1])"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(client.__file__, folder)
+        runs = [subprocess.check_output([sys.executable, "-c", script], cwd=folder).split() for _ in range(30)]
+    spread("Import", [float(wall) for wall, _ in runs])
+    spread("Its CPU time", [float(cpu) for _, cpu in runs])
+    print(f"Load {psutil.getloadavg()[0]:.1f}")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("part", choices=["markers", "hour"])
+    parser.add_argument("part", choices=["markers", "hour", "client"])
     parser.add_argument("--speed", type=float, default=1.0, help="how much faster than real time the hour passes")
     arguments = parser.parse_args()
-    markers() if arguments.part == "markers" else hour(arguments.speed)
+    {"markers": markers, "hour": lambda: hour(arguments.speed), "client": client_import}[arguments.part]()
