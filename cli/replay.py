@@ -39,7 +39,7 @@ def replay(
     recording = open_recording(file, settings, gaze)
     if recording.settings is not None:
         settings = load_settings(config, assignments or (), stored_settings(recording.settings, file))
-    engine = engine_for(recording, file, settings, model, viewer or ())
+    engine = engine_for(recording, file, settings, model, viewer or (), bool(cohort))
     with stopping() as stop, ExitStack() as stack:
         outputs = open_outputs(stack, engine, publish, out, epochs, live=False, paced=speed is not None)
         introduce(engine, outputs)

@@ -1,5 +1,6 @@
 """What only `serve` sets up."""
 
+import secrets
 import time
 
 from ..config.errors import FrissonError
@@ -11,7 +12,8 @@ from .terminal import say
 
 def seated(named: list[str], seats: int) -> list[str]:
     """Each seat's viewer. Without names, each run has new ones."""
-    run = time.strftime("viewer-%Y%m%d-%H%M%S")
+    # Two services that share a cohort folder may start in the same second.
+    run = time.strftime("viewer-%Y%m%d-%H%M%S-") + secrets.token_hex(2)
     try:
         viewers = list(map(plain_name, named)) or ([run] if seats == 1 else [f"{run}-{n + 1}" for n in range(seats)])
     except ValueError as error:

@@ -10,4 +10,5 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     """A line for the person, on standard error: standard output may be carrying messages."""
-    print(printable(text), file=sys.stderr, flush=True)
+    # One write, so that lines from two threads do not run together.
+    print(printable(text) + "\n", end="", file=sys.stderr, flush=True)

@@ -16,7 +16,7 @@ from .engine import Engine
 
 
 def engine_for(
-    recording: Recording, path: Path, settings: Settings, model: str | None, viewers: Sequence[str]
+    recording: Recording, path: Path, settings: Settings, model: str | None, viewers: Sequence[str], cohort: bool
 ) -> Engine:
     opening = (
         list(takewhile(lambda given: not isinstance(given, Chunk), recording.inputs())) if recording.settings else []
@@ -27,10 +27,13 @@ def engine_for(
     seats = 1 + max([*named, *(stream.seat for stream in recording.streams)])
     if viewers and len(viewers) != seats:
         raise FrissonError(f"{path.name} holds {seats} viewers. Give one --viewer for each, or none.")
+    # In a cohort, two people's files of one name must not pass for one viewer.
+    stem = f"{path.stem}-{fingerprint(path)[:6]}" if cohort else path.stem
     # A training recording is recognised, so that its viewer is not scored against a cohort that includes them.
-    unnamed = (chosen.card.files and chosen.card.files.get(fingerprint(path))) or path.stem
+    unnamed = (chosen.card.files and chosen.card.files.get(fingerprint(path))) or stem
     engine = Engine(settings, chosen, viewers or [named.get(seat, unnamed) for seat in range(seats)])
-    if recording.settings is None:
+    # A cohort folder gives an ISC on any headset.
+    if recording.settings is None and not cohort:
         _check_fit(recording, path, chosen, settings)
     return engine
 

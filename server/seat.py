@@ -75,9 +75,10 @@ class Seat:
         front.ring.count = self._hops
         self.front, same = front, front.names == self._names
         if not same:
-            self._names = front.names
-            if viewing := self.programme.current:
+            # A start marker may come before the first headset, and that is no change of headset.
+            if self._names and (viewing := self.programme.current):
                 viewing.native = None
+            self._names = front.names
             for scored in self.programme.recent:
                 scored.native = None
             self.new_viewer(self.viewer)

@@ -7,9 +7,11 @@ from running import free_port, wait_for
 from scoring import of, scored, small_model
 from serving import assert_replays, replayed, served
 
+from frisson import Engine
 from frisson.cli.replay import replay
+from frisson.cli.serving import seated
 from frisson.models.archive import Model, pack
-from frisson.streamer.inputs import Attachment, Chunk
+from frisson.streamer.inputs import Attachment, Chunk, Command
 from frisson.streamer.simulator import Clip, Viewer, simulate
 from frisson.study.simulated import write_study
 
@@ -28,6 +30,30 @@ def test_the_second_viewer_gets_a_live_isc_which_replays_without_the_folder(tmp_
     ending = service.heard("stimulus")[-1]
     assert ending["cohort"] == 1 and any(each["isc"] is not None for each in service.heard("congruency"))
     assert_replays(replayed(tmp_path / "run.xdf"), service.heard())
+
+
+def test_a_viewing_joins_the_cohort_though_its_start_marker_came_before_the_headset():
+    viewing, engine, kept = simulate(Viewer(2), [Clip("film", 8, 8, 8)], gaze_rate=None), Engine(), []
+    engine.shared.on_viewing = kept.append
+    t, text = viewing.markers[0]
+    for given in [Command({"command": "marker", "text": text, "t": t}, 0.0), *viewing.recording().inputs()]:
+        engine.feed(given)
+    assert [(each.stimulus, len(each.signal)) for each in kept] == [("film", 8 * 128)]
+
+
+def test_files_of_one_name_are_two_viewers_who_join_once_on_a_headset_that_the_model_does_not_fit(tmp_path):
+    for seed in (1, 2):
+        clips = [Clip("film", 12, 8, 8)]
+        write_study(tmp_path / str(seed), [Viewer(seed)], clips, gaze=False, channels=("TP9", "AF7", "AF8", "TP10"))
+    first, second = (next((tmp_path / name).glob("*.fif")).rename(tmp_path / name / "eeg_raw.fif") for name in "12")
+    runs = [replayed(path, "--cohort", tmp_path / "cohort") for path in (first, second, second)]
+    endings = [[each for each in run if each["topic"] == "stimulus"][-1] for run in runs]
+    assert [(each["cohort"], each["isc"] is not None) for each in endings] == [(0, False), (1, True), (1, True)]
+    assert len(list((tmp_path / "cohort" / "viewings").iterdir())) == 2
+
+
+def test_services_that_start_in_one_second_have_different_viewers():
+    assert len({seated([], 1)[0] for _ in range(5)}) > 2
 
 
 def test_references_that_come_during_a_stimulus_serve_the_rest_of_it():
