@@ -28,7 +28,7 @@ def closer_look(page: Page, results: Results, details: Details) -> None:
         )
     doubt = "" if leads[-1].above_chance else " GRSLR was not shown to be above chance, so this map may be noise."
     weights = sorted(zip(results.channels, details.channel_weights, strict=True), key=lambda each: -each[1])
-    heaviest = [name for name, weight in weights[:3] if weight > 0]
+    heaviest = [name for name, weight in weights[:3] if weight > weights[0][1] / 4]
     most = f" It is greatest at {listed(heaviest)}." if heaviest else ""
     page.figure(
         figures.channel_weights(results, details),

@@ -28,7 +28,8 @@ def evaluate(study: Study, settings: Settings, jobs: Jobs, families: Sequence[st
     splits, skipped = [split for split in every if split.folds], _skipped_splits(every)
     if not splits:
         causes = [*notes, *skipped, *samples.notes[:2]] or ["No trial with a rating or label gave a clean window."]
-        raise FrissonError(f"Nothing can be tested. {' '.join(causes)} Each class needs two or more clean trials.")
+        remedy = "Each class needs two or more clean trials, or three if a trial is only one window long."
+        raise FrissonError(f"Nothing can be tested. {' '.join(causes)} {remedy}")
 
     held_out = [split for split in splits if split.name != "pieces"]
     # The first split that tests most of a target's windows is the one to look at closely.

@@ -92,7 +92,7 @@ def _published(page: Page, results: Results) -> None:
     for method, target, data, split, value in PUBLISHED:
         if results.rows(method=method, target=target):
             ours = {row.split: row.balanced_accuracy for row in results.rows(method=method, target=target)}
-            rows.append([method, target, f"{data}, {HEADINGS[split].lower()}", value, *map(ours.get, splits)])
+            rows.append([method, target, f"{data}, by {split}", value, *map(ours.get, splits)])
     if rows:
         page.section("Beside the papers")
         page.text(

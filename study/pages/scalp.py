@@ -44,5 +44,8 @@ def scalp_map(axes: Axes, names: Sequence[str], values: Any, limit: float | None
     options |= {"image_interp": "linear", "res": 96, "contours": 0}
     plot_topomap(values[list(sites.values())], flat, axes=axes, show=False, **options)
     if unplaced := len(names) - len(sites):
-        axes.set_xlabel(f"{unplaced} of {len(names)} channels not shown", fontsize=8)
+        # Once in a grid of maps: side by side, the notes would run into each other.
+        cell = axes.get_subplotspec()
+        if cell is None or cell.num1 == 0:
+            axes.set_xlabel(f"{unplaced} of {len(names)} channels not shown", fontsize=7)
     return colours

@@ -70,6 +70,19 @@ def test_a_planted_valence_is_found_under_every_split_and_called_simulated(tmp_p
     assert "A correlation needs 5 viewers" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_a_flat_channel_without_neighbours_does_not_swamp_the_band_power_maps(tmp_path):
+    signal = 1e-5 * np.random.default_rng(0).normal(size=(6, 128 * 66))
+    signal[0] = 0
+    info = mne.create_info(["T7", "T8", "F3", "F4", "O1", "O2"], 128, "eeg")
+    mne.io.RawArray(signal, info, verbose="error").save(tmp_path / "v_raw.fif", verbose="error")
+    rows = [f"v_raw.fif,v,{3 + 7 * n},6,{label}" for n, label in enumerate("abc" * 3)]
+    (tmp_path / "study.csv").write_text("\n".join(["file,viewer,onset,duration,label", *rows]))
+    results = run(tmp_path, tmp_path / "out", "--set", "hop=0.5")
+    power = dict(zip(results["channels"], results["details"][0]["band_power"]["a"], strict=True))
+    assert power.pop("T7") == [None] * 5
+    assert np.ptp(list(power.values()), axis=0).max() < 10
+
+
 def test_imagined_movement_is_told_apart_with_trials_held_out(data, tmp_path):
     found = scores(run(data / "eegmmidb" / "study.csv", tmp_path), "trials")
     assert max(value for method, value in found.items() if "CSP" in method) >= 0.9
