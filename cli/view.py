@@ -17,7 +17,8 @@ def emotion_text(emotion: Emotion) -> str:
     scales = (("valence", emotion.valence), ("arousal", emotion.arousal))
     parts = [f"{name} {value:.2f}" for name, value in scales if value is not None]
     parts += [emotion.label] if emotion.label else []
-    return ", ".join(parts + ([f"no score: {emotion.reason}"] if emotion.reason else []))
+    lacking = "the rest unscored" if parts else "no score"
+    return ", ".join(parts + ([f"{lacking}: {emotion.reason}"] if emotion.reason else []))
 
 
 def isc_text(message: Congruency | Stimulus) -> str:

@@ -92,11 +92,12 @@ def fed(inputs: Iterable[Input], settings: Settings, roles: Sequence[str]) -> It
 
 
 def command_cues(command: Command, settings: Settings) -> list[tuple[float, Cue]]:
-    """The cue in a `marker` command, at its own `t` or else when it was received."""
+    """The cue in a `marker` command, at its own `t` or else when it was received, less `markers.delay`."""
     request = command.request
     if request.get("command") != "marker":
         return []
-    return _cues([(command.now if request.get("t") is None else float(request["t"]), request["text"])], settings)
+    t = command.now if request.get("t") is None else float(request["t"])
+    return _cues([(t - settings.markers.delay, request["text"])], settings)
 
 
 def _cues(markers: list[tuple[float, str]], settings: Settings) -> list[tuple[float, Cue]]:

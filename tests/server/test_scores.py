@@ -142,3 +142,17 @@ def test_a_stimulus_that_never_ends_is_closed_with_the_run():
 def test_a_front_end_setting_that_the_model_was_not_trained_with_is_refused():
     with pytest.raises(FrissonError, match=r"frontend\.highpass = 0\.5"):
         Engine(load_settings(None, ["frontend.highpass=1"]))
+
+
+def test_the_markers_delay_moves_a_marker_that_came_as_a_command():
+    engine = Engine(load_settings(None, ["markers.delay=-0.03"]))
+    (start,) = engine.feed(Command({"command": "marker", "text": "start a", "t": 10.0}, 10.2))
+    assert start.t == pytest.approx(10.03)
+
+
+def test_a_run_of_places_gives_the_same_isc_terms_as_its_samples_one_by_one():
+    rng = np.random.default_rng(2)
+    reference = Reference(rng.normal(size=(6, 4)), cohort_sums(rng.normal(size=(3, 4, 500))), 3, 128)
+    signal, places = rng.normal(size=(16, 6)), np.arange(484, 500)
+    backwards = reference.terms(signal[::-1], places[::-1])
+    np.testing.assert_allclose(reference.terms(signal, places), backwards, atol=1e-12)
