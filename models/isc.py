@@ -26,7 +26,7 @@ class ScaledSignal:
     """What ISC filters apply to: band-passed channels, each divided by its causal running standard deviation."""
 
     def __init__(self, montage: Montage, band: Band, settings: Settings) -> None:
-        self._signal = BandSignal(montage, [band], settings)
+        self._signal = BandSignal(montage, [band], settings, whole=False)
         self._memory, self._count = hops_in(SCALING, settings), 0
         self._variance = np.zeros(montage.size)
 

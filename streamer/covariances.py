@@ -14,10 +14,13 @@ from .running import CleanMean
 
 
 class BandSignal:
-    """Each hop on a part's channels, repaired, referenced and split into bands."""
+    """Each hop on a part's channels, repaired, referenced and split into bands.
 
-    def __init__(self, montage: Montage, bands: Sequence[Band], settings: Settings) -> None:
-        self.montage, channels = montage, montage.size
+    A correlation bears a channel that is left at zero. A log power does not, and needs the montage `whole`.
+    """
+
+    def __init__(self, montage: Montage, bands: Sequence[Band], settings: Settings, whole: bool = True) -> None:
+        self.montage, self._whole, channels = montage, whole, montage.size
         designs = [bandpass(band, settings.frontend.rate) for band in bands]
         self._bank = FilterBank(designs, hop_samples(settings), channels)
         self._silence = np.zeros((hop_samples(settings), channels))
@@ -28,7 +31,7 @@ class BandSignal:
 
     def __call__(self, hop: Hop) -> np.ndarray | None:
         """`(bands, samples, channels)`, valid until the next call; None if the hop is not clean."""
-        matrix = self.montage.matrix(hop.bad)
+        matrix = self.montage.matrix(hop.bad, self._whole)
         if hop.first:
             self._bank.clear()
         if isinstance(matrix, str):

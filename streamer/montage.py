@@ -11,6 +11,7 @@ NEAREST, NEARBY = np.cos(np.radians([40, 65]))  # a missing channel needs one ne
 MOST_MISSING = 1 / 3
 MOST_REPAIRED = 0.45  # missing and bad together
 MOST_BAD = 0.3
+FEWEST_SOURCES = 2
 
 
 class Montage:
@@ -21,7 +22,7 @@ class Montage:
         self.size = len(wanted)
         self._places = {name: position(name) for name in {*names, *wanted}}
         self.missing = [name for name in wanted if name not in names]
-        self._matrices: dict[tuple[int, ...], np.ndarray | str] = {}
+        self._matrices: dict[tuple[tuple[int, ...], bool], np.ndarray | str] = {}
         stranded = [name for name in self.missing if not self._has_neighbours(name, self._names)]
         self.problem: str | None = None
         """Why this headset can never feed the wanted channels."""
@@ -32,15 +33,18 @@ class Montage:
                 f"{naming}`frisson train` on this headset and give that as --model"
             )
 
-    def matrix(self, bad: tuple[int, ...]) -> np.ndarray | str:
-        """`(names, wanted)`, to multiply samples by; or the reason why there is none with these bad channels."""
-        if bad not in self._matrices:
+    def matrix(self, bad: tuple[int, ...], whole: bool = False) -> np.ndarray | str:
+        """`(names, wanted)`, to multiply samples by; or the reason why there is none with these bad channels.
+
+        A channel that cannot be interpolated is left at zero, unless the montage must be `whole`.
+        """
+        if (key := (bad, whole)) not in self._matrices:
             if len(self._matrices) >= 16:
                 del self._matrices[next(iter(self._matrices))]
-            self._matrices[bad] = self.problem or self._build(bad)
-        return self._matrices[bad]
+            self._matrices[key] = self.problem or self._build(bad, whole)
+        return self._matrices[key]
 
-    def _build(self, bad: tuple[int, ...]) -> np.ndarray | str:
+    def _build(self, bad: tuple[int, ...], whole: bool) -> np.ndarray | str:
         good = {name: row for row, name in enumerate(self._names) if row not in bad}
         absent = [name for name in self._wanted if name not in good]
         failed = [name for name in absent if name not in self.missing]
@@ -49,7 +53,12 @@ class Montage:
         matrix = np.zeros((len(self._names), len(self._wanted)))
         kept = [good[name] for name in self._wanted if name in good]
         placed = [name for name in good if self._places[name] is not None]
-        near = [name for name in absent if self._has_neighbours(name, placed)]
+        near = [name for name in absent if self._places[name] is not None and len(placed) >= FEWEST_SOURCES]
+        if whole and (silent := [name for name in absent if name not in near]):
+            return (
+                f"bad signal on {listed(silent)}, which cannot be interpolated without electrode positions; "
+                "check the electrodes, name them with eeg.channels, or leave it out with eeg.exclude and train again"
+            )
         weights = _spline(self._points(placed), self._points(near)) if near else np.zeros((0, 0))
         for column, name in enumerate(self._wanted):
             if name in good:
@@ -57,7 +66,7 @@ class Montage:
             elif name in near:
                 matrix[[good[source] for source in placed], column] = weights[near.index(name)]
             else:
-                # With no neighbour to go by, the mean of the others leaves it at zero after the reference.
+                # With no position to go by, the mean of the others leaves it at zero after the reference.
                 matrix[kept, column] = 1 / len(kept)
         return matrix - matrix.mean(axis=1, keepdims=True)
 

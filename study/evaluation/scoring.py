@@ -13,7 +13,6 @@ from .splits import Split
 
 ALPHA = 0.05
 _DECIBELS = 20 / np.log(10)  # per unit of differential entropy
-_SILENT = 60 / _DECIBELS  # below the median channel
 
 
 def scored_windows(samples: Samples, split: Split) -> tuple[np.ndarray, np.ndarray]:
@@ -103,13 +102,10 @@ def _band_power(samples: Samples, target: Target) -> dict[str, np.ndarray]:
     viewers, entropy, used = samples.column("viewer"), samples.features["de"], target.codes >= 0
     names, held = np.unique(viewers[used]), classes_held(viewers[used], target.codes[used])
     chosen = held & held.all(axis=1, keepdims=True) if held.all(axis=1).any() else held
-    if not samples.released:
-        # A bad channel with no neighbours is set to zero, and its logarithm would swamp the maps.
-        entropy = np.ma.masked_where(entropy < np.median(entropy, axis=1, keepdims=True) - _SILENT, entropy)
     power = {}
     for code, name in enumerate(target.classes):
         means = [entropy[(viewers == each) & (target.codes == code)].mean(axis=0) for each in names[chosen[:, code]]]
-        mean = np.ma.filled(np.ma.stack(means).mean(axis=0, dtype=float), np.nan)
+        mean = np.mean(means, axis=0, dtype=float)
         power[name] = mean if samples.released else mean * _DECIBELS - 10 * np.log10(2 * np.pi * np.e)
     return power
 

@@ -79,7 +79,6 @@ def test_a_flat_channel_without_neighbours_does_not_swamp_the_band_power_maps(tm
     (tmp_path / "study.csv").write_text("\n".join(["file,viewer,onset,duration,label", *rows]))
     results = run(tmp_path, tmp_path / "out", "--set", "hop=0.5")
     power = dict(zip(results["channels"], results["details"][0]["band_power"]["a"], strict=True))
-    assert power.pop("T7") == [None] * 5
     assert np.ptp(list(power.values()), axis=0).max() < 10
 
 

@@ -73,3 +73,14 @@ def test_a_channel_with_no_neighbours_is_not_invented():
 def test_too_many_bad_channels_give_a_reason_that_names_them():
     reason = Montage(CAP_32, CAP_32).matrix(tuple(range(12)))
     assert isinstance(reason, str) and CAP_32[0] in reason
+
+
+def test_a_bad_channel_of_a_sparse_headset_keeps_a_plausible_power():
+    names, values = ["Fp1", "Fp2", "C3", "C4", "T7", "T8", "O1", "O2"], np.random.default_rng(0).normal(size=(500, 8))
+    assert 0.3 < (values @ Montage(names, names).matrix((4,), whole=True))[:, 4].std() < 3
+
+
+def test_a_bad_channel_of_unknown_position_is_zero_for_correlations_and_a_reason_for_powers():
+    montage = Montage(*[[f"ch{number}" for number in range(8)]] * 2)
+    np.testing.assert_allclose(montage.matrix((4,))[:, 4], 0, atol=1e-12)
+    assert "ch4" in montage.matrix((4,), whole=True)
