@@ -44,7 +44,7 @@ def alarms(seed: int) -> dict[str, bool]:
 if __name__ == "__main__":
     threadpool_limits(1)
     outcomes = defaultdict(list)
-    for each in Jobs().map("Null studies", alarms, range(int(sys.argv[1]) if sys.argv[1:] else 300)):
+    for each in Jobs(2).map("Null studies", alarms, range(int(sys.argv[1]) if sys.argv[1:] else 300)):
         for name, alarm in each.items():
             outcomes[name].append(alarm)
     for name, each in outcomes.items():

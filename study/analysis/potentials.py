@@ -35,6 +35,7 @@ class ViewerScore:
     ncc: float
     """The paper's: with filters fitted on all epochs."""
     held_out: float | None
+    """As live: against the others' mean response, and with filters that never saw these epochs."""
 
 
 @dataclass(frozen=True)
@@ -86,13 +87,15 @@ def analyse_potentials(data: Gathered, trials: Sequence[Trial], settings: Settin
     components = described(fitted, count, scores, data.channels)
     removed = [] if keep else [c for c in described(whole, count, None, data.channels) if ocular[c.number - 1]]
     groups, skipped = _groups(trials)
+    before, length = epoch_span(settings.frontend.rate)
+    held = _all_pairings(pieces, scores.filters, length) if scores else {}
     viewers = [
         ViewerScore(
             viewer,
             groups.get(viewer),
             *(data.fixations[viewer][key] for key in ("found", "kept", "clean")),
             ncc=float(values.sum()),
-            held_out=float(scores.viewers[viewer].sum()) if scores else None,
+            held_out=held.get(viewer),
         )
         for viewer, values in sorted(in_sample(pieces, fitted.filters[:, :count], jobs).items())
     ]
@@ -104,7 +107,6 @@ def analyse_potentials(data: Gathered, trials: Sequence[Trial], settings: Settin
     filters = np.transpose([each.filter for each in components + removed])
     means = np.array([(_mean_epoch(data, each.viewer) @ filters).T for each in viewers])
     errors = stats.t.ppf(0.975, len(means) - 1) * means.std(axis=0, ddof=1) / np.sqrt(len(means))
-    before, length = epoch_span(settings.frontend.rate)
     times = (np.arange(length) - before) / settings.frontend.rate
     return Potentials(components, removed, times, means.mean(axis=0), errors, viewers, anova, skipped + reasons)
 
@@ -136,6 +138,25 @@ def _fold_epochs(paths: list[Path], fold: int) -> np.ndarray:
         parts.append(epochs[(done + np.arange(len(epochs))) // RUN % FOLDS == fold].reshape(-1, epochs.shape[2]))
         done += len(epochs)
     return np.concatenate(parts)
+
+
+def _all_pairings(pieces: Sequence[Piece], filters: dict[int, np.ndarray], length: int) -> dict[str, float]:
+    """Each viewer's NCC, averaged over all pairings of epochs.
+
+    Paired in order, only viewers with many fixations meet in the late epochs. They then share noise that the others
+    lack, which an ANOVA takes for a difference between groups.
+    """
+    totals: dict[str, np.ndarray] = {}
+    for piece in pieces:
+        own = filters[piece.fold]
+        epochs = {viewer: (load() @ own).reshape(-1, length, own.shape[1]) for viewer, load in piece.signals.items()}
+        means = np.array([each.mean(axis=0) for each in epochs.values()])
+        powers = np.array([(each**2).sum(axis=1).mean(axis=0) for each in epochs.values()])
+        other_means, other_powers = ((each.sum(axis=0) - each) / (len(each) - 1) for each in (means, powers))
+        terms = np.stack([2 * (means * other_means).sum(axis=1), powers + other_powers], axis=1)
+        for (viewer, each), term in zip(epochs.items(), terms, strict=True):
+            totals[viewer] = totals.get(viewer, 0) + len(each) * term
+    return {viewer: float((between / (within + 1e-30)).sum()) for viewer, (between, within) in totals.items()}
 
 
 def _mean_epoch(data: Gathered, viewer: str) -> np.ndarray:

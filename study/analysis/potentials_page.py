@@ -36,8 +36,9 @@ def add_potentials(page: Page, found: Potentials, channels: Sequence[str]) -> No
     page.section("NCC by viewer and group")
     page.text(
         f"A viewer's NCC sums their correlation with the others over {len(found.components)} components. The fitted "
-        "value is the paper's. The held-out one scores each fifth of the epochs with filters from the rest, so a "
-        "viewer with more epochs gains nothing by shaping the filters."
+        "value is the paper's. The held-out one scores each fifth of the epochs with filters from the rest, and "
+        "against the others' mean response, as live scoring does. Quote that one: where groups differ in their number "
+        "of fixations, the paper's value finds a difference somewhat too often."
     )
     page.bullets(found.skipped)
     if found.anova:

@@ -42,8 +42,8 @@ class Scores:
     values: np.ndarray
     """Each component's λ."""
     chance: np.ndarray
-    viewers: dict[str, np.ndarray]
-    """Each viewer's λ per component."""
+    filters: dict[int, np.ndarray]
+    """By fold, the filters that were fitted without it."""
 
 
 def matrices_of(signals: Signals, channels: int) -> tuple[np.ndarray, np.ndarray] | None:
@@ -77,7 +77,7 @@ def held_out(
     null = total.null / within
     # Any two folds meet twice, each fitting for the other, which can double the variance that the shifts show.
     chance = null.mean(axis=0) + np.sqrt(2) * (np.quantile(null, 0.95, axis=0, method="higher") - null.mean(axis=0))
-    return Scores(between / within, chance, {viewer: each[0] / each[1] for viewer, each in total.viewers.items()})
+    return Scores(between / within, chance, {fold: each[:, :count] for fold, each in filters.items()})
 
 
 def _totals(pieces: Sequence[Piece], shares: Sequence[Shares]) -> Shares:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from gathered import CHANNELS, OCCIPITAL, epochs, potentials_of
+from gathered import CHANNELS, LAMBDA, OCCIPITAL, epochs, potentials_of
 
 
 def test_ncc_follows_the_equations_with_each_pair_counted_up_to_its_shorter_run(tmp_path):
@@ -14,6 +14,15 @@ def test_ncc_follows_the_equations_with_each_pair_counted_up_to_its_shorter_run(
         within = sum((x * x + y * y).sum(axis=(0, 1)) for x, y in pairs)
         assert len(between) == 4 and score.ncc == pytest.approx((between / within).sum(), abs=1e-6)
     assert "no group column" in found.skipped[0]
+
+
+def test_held_out_ncc_is_the_planted_share_of_the_variance(tmp_path):
+    rng = np.random.default_rng(0)
+    people = [(None, epochs(rng, count, 3.0)) for count in (60, 90, 120, 150)]
+    found = potentials_of(people, tmp_path, "frp.components=1")
+    planted = 9 * np.mean(LAMBDA**2) * OCCIPITAL @ OCCIPITAL
+    expected = planted / (planted + np.mean(epochs(rng, 200, 0.0) ** 2))
+    assert [each.held_out for each in found.viewers] == pytest.approx([expected] * 4, abs=0.02)
 
 
 def test_a_group_with_weaker_responses_is_found_and_the_response_peaks_where_it_was_planted(tmp_path):
