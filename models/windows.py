@@ -63,9 +63,8 @@ class CspWindow:
     def summary(self) -> tuple[np.ndarray, np.ndarray]:
         """Each band's covariance matrix, and the statistics `(channels, 5)`."""
         mean = self.mean.value()
-        statistics = mean.take(self._statistics)
-        energy, level, spread = statistics.T[:3]
-        np.sqrt(np.abs(energy - level * level), out=spread)
+        statistics = mean[self._statistics]
+        np.sqrt(np.abs(statistics[:, 0] - np.square(statistics[:, 1])), out=statistics[:, 2])
         return mean[: self._split].reshape(self._shape), statistics
 
 

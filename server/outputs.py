@@ -10,6 +10,8 @@ from ..config.errors import FrissonError
 from .messages import Message
 from .sockets import bound, endpoint
 
+_MORE = int(zmq.SNDMORE)
+
 
 class Output(Protocol):
     @property
@@ -31,7 +33,7 @@ class Publisher:
         self._socket = bound(zmq.PUB, self.address, "--publish")
 
     def send(self, message: Message, body: bytes) -> None:
-        self._socket.send(message.topic.encode(), zmq.SNDMORE)
+        self._socket.send(message.topic.encode(), _MORE)
         self._socket.send(body)
 
     def close(self) -> None:

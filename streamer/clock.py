@@ -46,9 +46,9 @@ class SampleClock:
     def first_jump(self, stamps: np.ndarray) -> int | None:
         """The first of the next stamps that plainly begins a new stretch."""
         longest = max(LONGEST_STEP, self._gap)
-        before = stamps[0] if self._newest is None else self._newest
+        before = stamps.item(0) if self._newest is None else self._newest
         steps = stamps[1:] - stamps[:-1]
-        if abs(stamps[0] - before) <= longest and np.abs(steps).max(initial=0) <= longest:
+        if abs(stamps.item(0) - before) <= longest and np.vdot(steps, steps) <= longest * longest:
             return None
         ahead = stamps - np.maximum.accumulate(np.concatenate([[before], stamps[:-1]]))
         jumps = np.flatnonzero((ahead > longest) | (ahead < -LONGEST_STEP_BACK))
@@ -56,8 +56,8 @@ class SampleClock:
 
     def add(self, stamps: np.ndarray, first: int) -> None:
         """Take in the stamps of the samples from index `first` on."""
-        count, last = len(stamps), float(stamps[-1])
-        middle, mean = first + (count - 1) / 2, last + float((stamps - last).sum()) / count
+        count, last = len(stamps), stamps.item(-1)
+        middle, mean = first + (count - 1) / 2, last + float(np.add.reduce(stamps - last)) / count
         if self._newest is None:
             self._index, self._time, self._newest = middle, mean, last
         self._newest = max(self._newest, last)
@@ -93,7 +93,8 @@ class SampleClock:
     def _fit(self, index: float, error: float) -> None:
         elapsed = (index - self._index) / self.rate
         forget = 1 + elapsed / MEMORY
-        offset, both, slope = (forget * value for value in self._spread)
+        offset, both, slope = self._spread
+        offset, both, slope = forget * offset, forget * both, forget * slope
         offset, both = offset + 2 * elapsed * both + elapsed**2 * slope, both + elapsed * slope
         total = 1 + offset
         self._time, self._index = self.time(index) + offset / total * error, index

@@ -34,7 +34,7 @@ class Feed:
             self.dropped += int((~kept).sum())
             stamps, values = stamps[kept], values[kept]
         if len(stamps):
-            self.newest = float(stamps[-1])
+            self.newest = stamps.item(-1)
         return stamps, values
 
 

@@ -72,13 +72,13 @@ class FrontEnd:
             done += count
             if self._filled < len(block):
                 continue
-            jump = self.clock.first_jump(self._stamps[: len(block)])
+            jump = self.clock.first_jump(times := self._stamps[: len(block)])
             if jump is None:
-                yield self._hop(block, self._stamps[: len(block)])
+                yield self._hop(block, times)
                 if self.clock.broken:
                     self._restart()
             else:
-                rest = self._stamps[jump : len(block)].copy(), block[jump:].copy()
+                rest = times[jump:].copy(), block[jump:].copy()
                 self._restart()
                 self.meter.restart()
                 yield from self._take(*rest)
@@ -93,7 +93,7 @@ class FrontEnd:
         resampler, clock, age = self._resampler, self.clock, self._resampler.hops
         self._filled = 0
         clock.add(stamps, resampler.consumed)
-        self.meter.add(len(stamps), float(stamps[-1]))
+        self.meter.add(len(stamps), newest := stamps.item(-1))
         if len(self._spreads) < self._settle:
             self._check_scale(block)
         restarted = self.quality.screen(block, resampler.previous, self._scale)
@@ -110,7 +110,7 @@ class FrontEnd:
         step = (clock.time(first + len(signal) * resampler.ratio) - start) / len(signal)
         bad = self.quality.bad
         blink = self._blinks(signal, bad)
-        hop = Hop(self.ring.count, age == 0, start, step, float(stamps[-1]), signal, bad, blink, self._reason(age))
+        hop = Hop(self.ring.count, age == 0, start, step, newest, signal, bad, blink, self._reason(age))
         self.ring.append(hop)
         if age == 2 * self._settle and not self.gaps:
             self._check_hum()

@@ -16,7 +16,7 @@ class ChannelQuality:
         self._left = np.zeros(channels, int)
         self._causes: dict[int, str] = {}
         self._held = np.zeros(channels, bool)
-        self._centring = np.eye(channels) - 1 / channels
+        self._mean = np.full((channels, 1), 1 / channels)
         self.bad: tuple[int, ...] = ()
 
     def causes(self) -> dict[int, str]:
@@ -27,11 +27,11 @@ class ChannelQuality:
 
         Returns the channels that have just come back from being held, if any.
         """
-        high, low = block.max(axis=0), block.min(axis=0)
+        high, low = np.maximum.reduce(block), np.minimum.reduce(block)
         limit = min(self._rail or np.inf, LARGEST_INPUT / scale)
         flat = self._settings.flat / scale
-        usable = high.max() < limit and low.min() > -limit
-        if usable and not self.bad and (high - low).min() >= flat:
+        usable = np.maximum.reduce(high) < limit and np.minimum.reduce(low) > -limit
+        if usable and not self.bad and np.minimum.reduce(high - low) >= flat:
             return None
         held = ~((high < limit) & (low > -limit))
         for channel in np.flatnonzero(held):
@@ -48,7 +48,7 @@ class ChannelQuality:
         """Judge the filtered hop, and settle `bad`. Returns the channels so large that their filters would ring on."""
         large, ringing = self._settings.large, None
         # What all channels share comes from the reference electrode, and the average reference removes it.
-        if np.abs(signal @ self._centring).max() > large / 2:
+        if np.maximum.reduce(np.abs(signal - signal @ self._mean), axis=None) > large / 2:
             peaks = np.abs(signal - np.median(signal, axis=1, keepdims=True)).max(axis=0)
             self._condemn(np.flatnonzero((peaks > large) & ~self._held).tolist(), "too large")
             ringing = peaks > 4 * large if peaks.max() > 4 * large else None
