@@ -13,6 +13,10 @@ from .messages import Message, Status
 from .outputs import Output
 
 
+def encoded(message: Message) -> bytes:
+    return message.__pydantic_serializer__.to_json(message)
+
+
 class Run:
     def __init__(self, engine: Engine, outputs: Iterable[Output]) -> None:
         self.engine, self.outputs = engine, list(outputs)
@@ -28,7 +32,7 @@ class Run:
     def send(self, message: Message) -> bytes:
         if isinstance(message, Status):
             self.complete(message)
-        body = message.__pydantic_serializer__.to_json(message)
+        body = encoded(message)
         for output in self.outputs:
             output.send(message, body)
         return body

@@ -68,11 +68,11 @@ class Seat:
         self._native: ScaledSignal | None = None
         self._trained: ScaledSignal | None = None
         self._model, self._standing_in, self._group_filters = shared.model, False, np.zeros(0)
-        self._hops = 0
+        self.hops = 0
 
     def connect(self, front: FrontEnd) -> None:
         """Take EEG from a new stream. With the same channels as before, what was learned of the viewer is kept."""
-        front.ring.count = self._hops
+        front.ring.count = self.hops
         self.front, same = front, front.names == self._names
         if not same:
             # A start marker may come before the first headset, and that is no change of headset.
@@ -153,7 +153,7 @@ class Seat:
         self.load_isc()
 
     def hop(self, hop: Hop) -> Iterator[Message]:
-        self._hops = hop.index + 1
+        self.hops = hop.index + 1
         scores = self.latest = self._emotion(hop)
         yield Emotion(
             viewer=self.viewer,

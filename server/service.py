@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from threading import Event, Lock, Thread
+from time import perf_counter
 from typing import Any
 
 from pylsl import local_clock
@@ -17,11 +18,13 @@ from ..streamer.lsl.source import LiveSource
 from .engine import Engine
 from .messages import Message, Status
 from .outputs import Output
+from .rehearsal import Rehearsal
 from .run import Run
 from .take import Take
 
 TICK = 0.25  # s
-POLL = 0.02  # s that gaze, markers and commands wait at most while the loop waits for EEG
+POLL = 0.02  # s that gaze, markers and commands usually wait at most while the loop waits for EEG
+QUIET = 0.002  # s that gaze and markers may take to score
 MOST_CALLS = 1000
 
 
@@ -36,7 +39,7 @@ class Service(Run):
         self.on_status: Callable[[Status], None] = lambda status: None
         self.on_change: Callable[[], None] = lambda: None
         """Called after each input that may have changed the viewers, their channels or the model."""
-        self._source, self._stop = source, stop
+        self._source, self._stop, self._rehearsal = source, stop, Rehearsal(engine)
         self._calls: deque[tuple[Callable[[], Any], Future]] = deque()
         self._calling, self._over = Lock(), False
         self._open: dict[int, list[Input]] = {}
@@ -103,13 +106,17 @@ class Service(Run):
         Thread(target=_settle, args=(lambda: source.wait(wait), connected), daemon=True).start()
         tick, end = local_clock(), math.inf
         while not self._stop.is_set() and (now := local_clock()) < end:
-            if now >= tick:
+            # Work that began just before a hop's last samples would hold up its score.
+            near = self._rehearsal.due - perf_counter() < POLL + QUIET
+            if now >= tick + near * TICK / 4:
                 tick = max(tick + TICK, now)
                 self.feed(Tick(now))
                 for text in source.notes():
                     note(text)
-            for given in source.poll(POLL, self.engine.wanted):
-                self.feed(given)
+            if near:
+                self._read(max(self._rehearsal.due - perf_counter(), 0.0), others=False)
+                self._rehearsal.run()
+            self._read(POLL, others=True)
             if self._calls:
                 self._answer()
             if connected and connected.done():
@@ -126,6 +133,14 @@ class Service(Run):
         finally:
             if self.recording and self.take and (problem := self.take.close()):
                 self.engine.shared.on_note(problem)
+
+    def _read(self, timeout: float, others: bool) -> None:
+        first = self.engine.seats[0]
+        for given in self._source.poll(timeout, self.engine.wanted, others):
+            arrived, hops = perf_counter(), first.hops
+            self.feed(given)
+            if first.hops != hops:
+                self._rehearsal.arrived(arrived)
 
     def _answer(self) -> None:
         # Only those that wait now, or a flood of requests would keep the loop from the EEG.

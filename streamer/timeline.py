@@ -39,6 +39,8 @@ class Timeline:
             self._changes.append(_Change(when, position, playing))
 
     def _index(self, t: float) -> int:
+        if t >= self._changes[-1].t:
+            return len(self._changes) - 1
         return max(0, bisect.bisect(self._changes, t, key=lambda change: change.t) - 1)
 
     def position(self, t: float) -> float:

@@ -35,7 +35,7 @@ def regular_chunks(
     step, done = max(1, round(rate)), 0
     for block in blocks:
         for first in range(0, len(block), step):
-            values = np.ascontiguousarray(block[first : first + step], dtype=float)
+            values = np.asarray(block[first : first + step], dtype=float)
             index = np.arange(done, done + len(values))
             stretch = np.searchsorted(firsts, index, side="right") - 1
             stamps = times[stretch] + (index - firsts[stretch]) / rate

@@ -4,6 +4,8 @@ import struct
 from collections.abc import Iterator
 from itertools import takewhile
 
+import numpy as np
+
 from ..inputs import Attachment, Chunk, Closed, Input, Offset, Opened
 from . import xdf_frames as xdf
 from .journal import JOURNAL, JournalReader, Lost, Stored
@@ -16,6 +18,7 @@ from .xdf_samples import SampleReader
 def read_own(index: XdfIndex) -> Recording:
     streams: dict[int, Opened] = {}
     offsets: dict[int, float] = {}
+    stamps: list[np.ndarray] = []
     span, settings, walk = Span(), None, _Walk(index)
     for item in walk:
         if isinstance(item, Opened):
@@ -23,9 +26,13 @@ def read_own(index: XdfIndex) -> Recording:
         elif isinstance(item, Offset):
             offsets[item.stream] = item.value
         elif isinstance(item, Chunk) and streams[item.stream].role == "eeg" and streams[item.stream].seat == 0:
-            span.add(item.stamps + offsets.get(item.stream, 0.0))
+            stamps.append(item.stamps + offsets.get(item.stream, 0.0))
+            if len(stamps) > 64:  # Each call costs more than a live chunk's few samples do.
+                span.add(np.concatenate(stamps))
+                stamps.clear()
         elif isinstance(item, Attachment) and item.name == "settings" and settings is None:
             settings = item.data
+    span.add(np.concatenate([[], *stamps]))
     notes = index.notes + index.losses(walk.damaged, span.duration)
     if walk.lost:
         notes.append(

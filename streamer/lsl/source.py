@@ -100,10 +100,10 @@ class LiveSource:
                 return
             time.sleep(0.01)
 
-    def poll(self, timeout: float, wanted: int = 1) -> Iterator[Input]:
+    def poll(self, timeout: float, wanted: int = 1, others: bool = True) -> Iterator[Input]:
         """Wait up to `timeout` seconds for `wanted` EEG samples, and yield what has arrived on every stream.
 
-        The others are not pulled until that EEG has been dealt with, so that they do not delay its score.
+        The `others` are not pulled until that EEG has been dealt with, so that they do not delay its score.
         """
         if self._connections.failure:
             raise self._connections.failure
@@ -118,7 +118,7 @@ class LiveSource:
             self._adopt(inputs)
         yield from inputs
         inputs = []
-        for stream in tuple(self._streams):
+        for stream in tuple(self._streams) if others else ():
             if stream is not leader:
                 self._read(stream, 0.0, 1, inputs)
         yield from inputs
