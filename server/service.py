@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from threading import Event, Lock, Thread
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any
 
 from pylsl import local_clock
@@ -25,6 +25,8 @@ from .take import Take
 TICK = 0.25  # s
 POLL = 0.02  # s that gaze, markers and commands usually wait at most while the loop waits for EEG
 QUIET = 0.002  # s that gaze and markers may take to score
+HANDOVER = 0.0002  # s
+IDLE_POLL = 0.1  # s, once no stream has sent anything for a second
 MOST_CALLS = 1000
 
 
@@ -42,6 +44,7 @@ class Service(Run):
         self._source, self._stop, self._rehearsal = source, stop, Rehearsal(engine)
         self._calls: deque[tuple[Callable[[], Any], Future]] = deque()
         self._calling, self._over = Lock(), False
+        self._heard = -math.inf
         self._open: dict[int, list[Input]] = {}
 
     def call(self, work: Callable[[], Any]) -> Future:
@@ -85,6 +88,9 @@ class Service(Run):
 
     def send(self, message: Message) -> bytes:
         body = super().send(message)
+        if message.topic == "emotion" and len(self.engine.seats) == 1:
+            # ZeroMQ's thread often wakes on this core, where it would wait for the rest of the hop's work.
+            sleep(HANDOVER)
         if self.recording and self.take:
             self.take.recorder.write_message(message.t, body.decode())
         return body
@@ -116,7 +122,7 @@ class Service(Run):
             if near:
                 self._read(max(self._rehearsal.due - perf_counter(), 0.0), others=False)
                 self._rehearsal.run()
-            self._read(POLL, others=True)
+            self._read(POLL if perf_counter() < self._heard + 1 else IDLE_POLL, others=True)
             if self._calls:
                 self._answer()
             if connected and connected.done():
@@ -137,10 +143,10 @@ class Service(Run):
     def _read(self, timeout: float, others: bool) -> None:
         first = self.engine.seats[0]
         for given in self._source.poll(timeout, self.engine.wanted, others):
-            arrived, hops = perf_counter(), first.hops
+            self._heard, hops = perf_counter(), first.hops
             self.feed(given)
             if first.hops != hops:
-                self._rehearsal.arrived(arrived)
+                self._rehearsal.arrived(self._heard)
 
     def _answer(self) -> None:
         # Only those that wait now, or a flood of requests would keep the loop from the EEG.
