@@ -69,5 +69,5 @@ def shortcomings(extracts: Sequence[Extract], plan: Plan) -> list[str]:
     bad = {(e.trial.viewer, name) for e in extracts for name, hops in e.bad.items() if hops > e.hops / 2}
     for viewer in sorted({viewer for viewer, _ in bad}):
         names = ", ".join(sorted(name for other, name in bad if other == viewer))
-        notes.append(f"Viewer {viewer}: {names} bad for most of a trial, and repaired from the other channels.")
+        notes.append(f"Viewer {viewer}: {names} bad for most of a trial, and interpolated where the others allowed.")
     return notes

@@ -51,8 +51,9 @@ def read_eeg_text(path: Path, settings: EegSettings) -> Recording:
     clock = None if time is None else _clock(spool, table.keys[time], rate)
     rate = rate or (clock and clock[1])
     if not rate:
+        cause = "" if time is None else f": its column {table.header[time]!r} does not give every row a usable time"
         raise FrissonError(
-            f"{path} does not say how fast it was sampled. Give --set eeg.rate=HZ, such as eeg.rate=256."
+            f"{path} does not say how fast it was sampled{cause}. Give --set eeg.rate=HZ, such as eeg.rate=256."
         )
     header = StreamHeader(path.name, "EEG", rate, tuple(channels.values()), "double64")
     if clock:
