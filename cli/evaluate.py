@@ -47,7 +47,7 @@ def evaluate(
 
     results = evaluation.evaluate(opened, settings, Jobs(jobs, scheduler=scheduler), families, full)
     write_report(results, out)
-    for line in [*results.finding, *results.skipped, f"The report is {out / 'report.html'}"]:
+    for line in [*opened.notes, *results.finding, *results.skipped, f"The report is {out / 'report.html'}"]:
         print(printable(line))
 
 

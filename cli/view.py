@@ -25,7 +25,7 @@ def isc_text(message: Congruency | Stimulus) -> str:
     if message.isc is None:
         return f"no ISC: {message.reason}"
     chance = "" if message.chance is None else f"chance {message.chance:.2f}, "
-    return f"ISC {message.isc:.2f} ({chance}{message.cohort} other viewers)"
+    return f"ISC {message.isc:.2f} ({chance}{message.cohort} other viewer{'s' * (message.cohort != 1)})"
 
 
 def ncc_text(frp: Frp) -> str:

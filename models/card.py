@@ -8,6 +8,7 @@ from ..config.signal import FrontEndSettings
 from ..config.training import Band, Bands, Family
 
 FORMAT = 1
+ISC_TARGET = "ISC of one trial"
 ISC_BAND = (4.0, 45.0)
 Channels = Annotated[tuple[str, ...], Field(min_length=2, max_length=1024)]
 Seconds = Annotated[float, Field(ge=1, le=120)]
@@ -117,7 +118,8 @@ def trust(card: Card) -> list[str]:
     simulated = " (trained and tested on simulated data)" if any(source.simulated for source in card.data) else ""
     lines = [f"Model: {card.name}{simulated}", *(f"  {figure}" for figure in card.held_out)]
     if card.weak:
-        lines.append("  Its emotion scores are weak. For numbers to publish, `frisson train` on your own study.")
+        remedy = "For numbers to publish, `frisson train` on your own study" if card.name == "starter" else None
+        lines.append(f"  Its emotion scores are weak. {remedy or 'More rated trials may help'}.")
     return lines
 
 
@@ -132,7 +134,7 @@ def describe(card: Card) -> list[str]:
     if part := card.grslr:
         baseline = ", less the viewer's baseline" if part.baseline else ""
         features = f"{part.family} features{baseline}; {part.window:g} s windows"
-        lines.append(f"GRSLR: {', '.join(part.classes)}; {features}; {' '.join(part.channels)}")
+        lines.append(f"GRSLR: {' / '.join(part.classes)}; {features}; {' '.join(part.channels)}")
     if part := card.isc:
         ratings = f"; predicts {', '.join(part.ratings)}" if part.ratings else ""
         lines.append(

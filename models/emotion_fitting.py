@@ -1,6 +1,7 @@
 """The DW-FBCSP and GRSLR parts of a model, tested by the arithmetic that scores live."""
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -127,14 +128,19 @@ def _confidence(odds: np.ndarray, high: np.ndarray) -> float:
     return float(np.exp(found.x))
 
 
-def class_of(trial: Trial, labelled: bool, centre: float) -> str | None:
-    """GRSLR's class: the label, or in a study without labels the side of each rating."""
-    if labelled:
-        return trial.label
-    sides = [(scale, getattr(trial, scale)) for scale in ("valence", "arousal") if getattr(trial, scale) is not None]
-    if not sides or any(rating == centre for _, rating in sides):
-        return None
-    return ", ".join(f"{'high' if rating > centre else 'low'} {scale}" for scale, rating in sides)
+def classes_of(trials: Sequence[Trial], centre: float) -> list[str | None]:
+    """GRSLR's class for each: the label, or in a study without labels the side of each scale that is usually rated."""
+    if any(trial.label for trial in trials):
+        return [trial.label for trial in trials]
+    counts = {scale: sum(getattr(trial, scale) is not None for trial in trials) for scale in ("valence", "arousal")}
+    scales = [scale for scale, count in counts.items() if count > max(counts.values()) / 2]
+
+    def sides(trial: Trial) -> str | None:
+        if any(getattr(trial, scale) in (None, centre) for scale in scales):
+            return None
+        return ", ".join(f"{'high' if getattr(trial, scale) > centre else 'low'} {scale}" for scale in scales) or None
+
+    return list(map(sides, trials))
 
 
 def grslr_arrays(model: GRSLR) -> Arrays:
@@ -144,9 +150,9 @@ def grslr_arrays(model: GRSLR) -> Arrays:
 def fit_grslr(draft: Draft, extracts: Sequence[Extract], plan: Plan, settings: TrainingSettings) -> None:
     rests = [e for e in extracts if settings.baseline and (e.trial.label or "").lower() == BASELINE]
     others = [each for each in extracts if each.windows and not any(each is rest for rest in rests)]
-    labelled = any(each.trial.label for each in others)
-    used = [each for each in others if class_of(each.trial, labelled, settings.centre)]
-    labels = np.repeat([str(class_of(e.trial, labelled, settings.centre)) for e in used], [e.windows for e in used])
+    classes = classes_of([each.trial for each in others], settings.centre)
+    used = list(compress(others, classes))
+    labels = np.repeat([name for name in classes if name], [each.windows for each in used])
     if len(set(labels)) < 2:
         draft.notes.append("There is no GRSLR part: it needs clean trials of two or more classes.")
         return

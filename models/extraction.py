@@ -8,7 +8,6 @@ import numpy as np
 
 from ..config.errors import FrissonError
 from ..config.settings import Settings
-from ..streamer.devices.cues import Cue
 from ..streamer.devices.eeg import eeg_layout
 from ..streamer.epochs import Epoch, EpochCutter
 from ..streamer.feeds import EegFeed, GazeFeed, fed
@@ -18,10 +17,11 @@ from ..streamer.frontend import hop_samples
 from ..streamer.inputs import Chunk
 from ..streamer.montage import Montage
 from ..streamer.ring import Hop
+from ..streamer.timeline import Timeline
 from .card import ISC_BAND
 from .isc import ScaledSignal, by_place
 from .sittings import as_recorded, own_seat
-from .spans import recorded_cues, trial_timeline
+from .spans import recorded_cues, trial_timelines
 from .trials import Trial
 from .windows import CspWindow, FeatureWindow
 
@@ -83,7 +83,8 @@ def extract(trials: Sequence[Trial], plan: Plan, settings: Settings) -> list[Ext
     recording = open_trial(trials[0], settings, plan.epochs)
     settings = as_recorded(recording, settings)
     cues = list(recorded_cues(recording, settings)) if any(trial.stimulus for trial in trials) else []
-    takes = [_Take(trial, recording, cues, plan, settings) for trial in trials]
+    timelines = trial_timelines(trials, recording, cues)
+    takes = [_Take(trial, timeline, plan, settings) for trial, timeline in zip(trials, timelines, strict=True)]
     cutter, ended = EpochCutter(settings.frontend.rate), []
     epochs: dict[float, np.ndarray] = {}
     stages: _Stages | None = None
@@ -136,10 +137,8 @@ class _Stages:
 
 
 class _Take:
-    def __init__(
-        self, trial: Trial, recording: Recording, cues: list[tuple[float, Cue]], plan: Plan, settings: Settings
-    ) -> None:
-        self.timeline = trial_timeline(trial, recording, cues)
+    def __init__(self, trial: Trial, timeline: Timeline, plan: Plan, settings: Settings) -> None:
+        self.timeline = timeline
         self._extract = Extract(trial, features={name: [] for name in plan.families})
         self._plan, self._rate = plan, settings.frontend.rate
         # Hops fall where they fall, so a trial as long as one window takes the hop nearest its end.

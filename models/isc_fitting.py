@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..config.settings import Settings
-from .card import HeldOut, IscPart, Rating
+from .card import ISC_TARGET, HeldOut, IscPart, Rating
 from .components import CorrelationSums, correlated_components
 from .draft import Draft
 from .isc import Reference, cohort_sums, correlation_of
@@ -78,7 +78,7 @@ def held_out_isc(viewings: Viewings, channels: int, settings: Settings) -> HeldO
     value, chance = np.mean([np.mean(each, axis=0) for each in scores.values()], axis=0).tolist()
     return HeldOut(
         method="CorrCA",
-        target="ISC of one trial",
+        target=ISC_TARGET,
         split=split,
         measure="correlation",
         value=value,

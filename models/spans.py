@@ -1,7 +1,7 @@
 """Where in its recording a trial lies."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..config.errors import FrissonError
 from ..config.settings import Settings
@@ -9,6 +9,7 @@ from ..streamer.devices.cues import Cue
 from ..streamer.feeds import MarkerFeed, command_cues, fed
 from ..streamer.files.recording import Recording
 from ..streamer.inputs import Chunk, Command
+from ..streamer.montage import listed
 from ..streamer.timeline import Timeline
 from .trials import Trial
 
@@ -25,7 +26,21 @@ def recorded_cues(recording: Recording, settings: Settings) -> Iterator[tuple[fl
             yield from command_cues(given, settings)
 
 
-def trial_timeline(trial: Trial, recording: Recording, cues: list[tuple[float, Cue]]) -> Timeline:
+def trial_timelines(trials: Sequence[Trial], recording: Recording, cues: list[tuple[float, Cue]]) -> list[Timeline]:
+    """For the trials of one recording. A row that nothing places is the whole file, unless the file holds others."""
+    marked = {cue.stimulus or "" for _, cue in cues if cue.action == "start"}
+    shared = len(marked) > 1 or len({trial.stimulus for trial in trials}) > 1
+    for trial in trials:
+        if shared and trial.stimulus and trial.stimulus not in marked and not trial.onset and trial.duration is None:
+            found = f"it marks {listed(sorted(marked))}" if marked else "it has no start markers"
+            raise FrissonError(
+                f"{trial.place or trial.file.name}: no marker starts {trial.stimulus!r} in {trial.file.name}; {found}. "
+                "Spell the stimulus as its marker does, or give the row an onset and a duration."
+            )
+    return [_timeline(trial, recording, cues) for trial in trials]
+
+
+def _timeline(trial: Trial, recording: Recording, cues: list[tuple[float, Cue]]) -> Timeline:
     """By the row's onset and duration, or else by the stimulus's own markers. Its pauses and seeks are followed."""
     start = recording.start + trial.onset
     end = math.inf if trial.duration is None else start + trial.duration

@@ -10,6 +10,7 @@ from typing import Any
 from ..config.errors import FrissonError
 from ..config.settings import Settings
 from ..models.archive import Model, load_model, unpack
+from ..models.card import ISC_TARGET
 from ..models.group import Group
 from ..models.isc import reference_for
 from ..streamer.devices.cues import Cue
@@ -224,6 +225,8 @@ class Engine:
         names, causes = (seat.front.names, seat.front.quality.causes()) if seat.front else ((), {})
         card, viewing, (state, reason) = self.shared.model.card, seat.programme.current, self._state(seat)
         stamps = [health.feed.newest for health in streams if health.feed and health.feed.newest is not None]
+        group = self.shared.group
+        own_filters = self.shared.isc is self.shared.model and not (group and group.filters is None)
         return Status(
             viewer=seat.viewer,
             t=self._now,
@@ -236,7 +239,7 @@ class Engine:
             quality={names[channel]: cause for channel, cause in causes.items()},
             stimulus=viewing.stimulus if viewing else None,
             model=card.name,
-            held_out=list(card.held_out),
+            held_out=[figure for figure in card.held_out if own_filters or figure.target != ISC_TARGET],
             weak=card.weak,
             simulated=any(source.simulated for source in card.data)
             or any("simulated" in health.opened.header.name.lower() for health in streams),

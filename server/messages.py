@@ -159,7 +159,7 @@ class Status(Envelope):
     stimulus: str | None
     model: str
     held_out: list[HeldOut]
-    """The figures on the model's card."""
+    """The figures on the model's card, less that of its ISC filters while others are in use."""
     weak: bool
     """Its emotion scores are untested, near chance, or right less than 70 % of the time."""
     simulated: bool
@@ -169,7 +169,7 @@ class Status(Envelope):
     folder: bool = False
     """The service has a folder for recordings, ratings and calibrations. A rating also needs `recording`."""
     calibration: Calibration | None = None
-    """The latest calibration of this run."""
+    """The latest calibration, until another viewer is seated."""
     warnings: list[str] = []
     """Standing problems, such as a full disk."""
 

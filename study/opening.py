@@ -8,7 +8,7 @@ from pathlib import Path
 from ..config.errors import FrissonError
 from .datasets import bids, deap, mahnob, seed
 from .datasets.study import Features, Study
-from .table import read_study
+from .table import read_study, stray_ratings
 
 __all__ = ["Features", "Study", "open_study"]
 
@@ -24,7 +24,8 @@ def open_study(path: Path | str) -> Study:
         if not tables:
             return _data_set(path)
         path = tables[0]
-    return Study(read_study(path), path.resolve().parent.name if path.name in _TABLES else path.stem)
+    trials = read_study(path)
+    return Study(trials, path.resolve().parent.name if path.name in _TABLES else path.stem, stray_ratings(trials))
 
 
 def _data_set(folder: Path) -> Study:

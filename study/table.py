@@ -4,6 +4,7 @@ import difflib
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -32,6 +33,23 @@ def read_study(path: Path | str) -> list[Trial]:
     if not trials:
         raise FrissonError(f"{path} lists no trials. Add one row per trial under the column names.")
     return trials
+
+
+def stray_ratings(trials: Sequence[Trial]) -> list[str]:
+    """A warning for each scale with ratings far from the rest, such as -99 for none. One can undo a regression."""
+    notes = []
+    for scale in SCALES:
+        rated = [(rating, trial.place) for trial in trials if (rating := getattr(trial, scale)) is not None]
+        if len(ratings := sorted(rating for rating, _ in rated)) < 4:
+            continue
+        low, high = ratings[len(ratings) // 4], ratings[-1 - len(ratings) // 4]
+        reach = 3 * max(high - low, 4)
+        if stray := [f"{rating:g} in {place}" for rating, place in rated if not low - reach <= rating <= high + reach]:
+            notes.append(
+                f"Check {scale}: {'; '.join(stray[:5])}{'; and more' * (len(stray) > 5)}. That is far from the other "
+                "ratings, and is used as it stands. Leave a missing rating's cell empty."
+            )
+    return notes
 
 
 def is_study(path: Path) -> bool:

@@ -14,7 +14,7 @@ from ...config.settings import Settings
 from ...models.card import ISC_BAND
 from ...models.extraction import Extract, Plan, open_trial
 from ...models.isc import by_place
-from ...models.spans import recorded_cues, trial_timeline
+from ...models.spans import recorded_cues, trial_timelines
 from ...models.trials import Trial
 from ...streamer.epochs import epoch_span
 from ...streamer.feeds import EegFeed, GazeFeed, fed
@@ -34,7 +34,7 @@ def extract_zero_phase(trials: Sequence[Trial], plan: Plan, settings: Settings) 
     """The trials of one recording, as `extract` gives them."""
     recording = open_trial(trials[0], settings, plan.epochs)
     cues = list(recorded_cues(recording, settings)) if any(trial.stimulus for trial in trials) else []
-    timelines = [trial_timeline(trial, recording, cues) for trial in trials]
+    timelines = trial_timelines(trials, recording, cues)
     judged, fixations = _read(recording, trials[0], plan, settings)
     stretches = [_Stretch(each, plan, settings) for each in judged]
     return [_cut(*each, stretches, fixations, settings) for each in zip(trials, timelines, strict=True)]

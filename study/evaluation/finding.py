@@ -70,5 +70,7 @@ def _near_miss(leads: Sequence[Row]) -> str:
     if row.balanced_accuracy < row.chance + _STRIKING or row.p_adjusted is None:
         return ""
     if row.p_adjusted >= ALPHA:
-        return f" That could still be luck ({row.method}: adjusted p = {row.p_adjusted:.2f})."
+        return (
+            f" That could still be luck ({row.method}: adjusted p = {row.p_adjusted:.2f}): it takes more {row.split}."
+        )
     return f" That is too uncertain to count ({row.method}: no interval clear of chance)."

@@ -81,3 +81,15 @@ def test_a_row_without_times_takes_them_from_its_stimuluss_markers():
 def test_a_study_that_cannot_be_learned_from_says_why(change, said):
     with pytest.raises(FrissonError, match=said):
         trained([replace(trial, **change) for trial in emotions_only([Viewer(0)], CLIPS[:2])])
+
+
+def test_a_stimulus_that_no_marker_starts_is_refused_in_a_file_that_holds_others():
+    trials = [replace(trial, onset=0.0, duration=None) for trial in simulated_trials([Viewer(0)], CLIPS, gaze=False)]
+    with pytest.raises(FrissonError, match="no marker starts 'typo'.*it marks a, b, c, d"):
+        trained([replace(trials[0], stimulus="typo"), *trials[1:]])
+
+
+def test_a_missing_rating_makes_no_class_of_its_own():
+    first, *rest = emotions_only([Viewer(0)], CLIPS * 2)
+    trials = [replace(trial, label=None) for trial in (replace(first, valence=None), *rest)]
+    assert len(trained(trials).card.grslr.classes) == 4

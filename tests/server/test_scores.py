@@ -6,9 +6,10 @@ from scipy import signal
 from scoring import CLIPS, filtered, of, scored, small_model, whole_streams
 
 from frisson import Engine, FrissonError, Settings, load_model, load_settings
+from frisson.models.archive import pack
 from frisson.models.isc import Reference, cohort_sums, correlation_of
 from frisson.models.windows import CspWindow
-from frisson.streamer.inputs import Chunk, Command
+from frisson.streamer.inputs import Attachment, Chunk, Command, Tick
 from frisson.streamer.montage import Montage
 from frisson.streamer.simulator import LAMBDA_PEAK, Clip, Viewer, simulate
 
@@ -156,3 +157,14 @@ def test_a_run_of_places_gives_the_same_isc_terms_as_its_samples_one_by_one():
     signal, places = rng.normal(size=(16, 6)), np.arange(484, 500)
     backwards = reference.terms(signal[::-1], places[::-1])
     np.testing.assert_allclose(reference.terms(signal, places), backwards, atol=1e-12)
+
+
+def test_status_leaves_out_the_figure_of_isc_filters_that_are_not_in_use():
+    engine, ticks = Engine(), iter(range(0, 100, 10))
+
+    def methods():
+        return {figure.method for figure in engine.feed(Tick(next(ticks)))[0].held_out}
+
+    assert "CorrCA" in methods()
+    engine.feed(Attachment("cohort", pack(small_model())))
+    assert methods() == {"DW-FBCSP", "GRSLR"}

@@ -31,3 +31,11 @@ def test_a_folder_of_several_data_sets_is_not_guessed_at(tmp_path):
         (tmp_path / name).write_text("")
     with pytest.raises(FrissonError, match="several data sets: BIDS in .*b; DEAP in .*a"):
         open_study(tmp_path)
+
+
+@pytest.mark.parametrize(("last", "stray"), [(-99, True), (99, True), (1, False), (9, False)])
+def test_a_rating_far_from_the_rest_is_pointed_out(tmp_path, last, stray):
+    (tmp_path / "a.edf").write_text("")
+    rows = "".join(f"a.edf,v,{rating}\n" for rating in (5, 5, 6, 5, 5, last))
+    (tmp_path / "study.csv").write_text("file,viewer,valence\n" + rows)
+    assert [f"{last} in study.csv, row 7" in note for note in open_study(tmp_path).notes] == [True] * stray
