@@ -4,6 +4,7 @@ import sys
 from collections import Counter
 from typing import TYPE_CHECKING
 
+from ..models.emotion import NO_PART
 from ..server.messages import Congruency, Emotion, Frp, Message, Status, Stimulus
 from .terminal import printable, say
 
@@ -77,7 +78,7 @@ class View:
         if self._live:
             self._live.stop()
         hops, scored = self._reasons.total(), self._reasons.pop(None, 0)
-        if hops:
+        if hops and self._reasons[NO_PART] < hops:
             causes = "".join(f" {count}: {reason}." for reason, count in self._reasons.most_common(3))
             say(f"Emotion was scored in full on {scored} of {hops} hops ({scored / hops:.0%}).{causes}")
 

@@ -14,6 +14,7 @@ from .card import CspPart, GrslrPart
 from .heads import Linear, LogOdds
 from .windows import CspWindow, FeatureWindow
 
+NO_PART = "the model has no emotion part"
 NO_BASELINE = "this model needs the viewer's baseline; send the `baseline` command while they rest"
 
 
@@ -97,7 +98,7 @@ class EmotionScorer:
             self.parts["GRSLR"] = _Grslr(model.card.grslr, model, names, settings, baseline)
 
     def __call__(self, hop: Hop) -> Scores:
-        scores = Scores(reason=None if self.parts else "the model has no emotion part")
+        scores = Scores(reason=None if self.parts else NO_PART)
         for part in self.parts.values():
             part.window.update(hop)
             reason = part.window.reason or part.score(hop.t, scores)

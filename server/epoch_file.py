@@ -12,6 +12,8 @@ from ..config.settings import Settings
 from ..streamer.epochs import Epoch, epoch_span
 from ..streamer.montage import Montage
 
+REPLAYED = "Replayed fixation-related epochs"
+
 
 @dataclass
 class _Set:
@@ -28,7 +30,7 @@ class EpochFile:
             raise FrissonError(f"MNE expects a file of epochs to end in -epo.fif. Try --epochs {path.stem}-epo.fif.")
         if not path.absolute().parent.is_dir():
             raise FrissonError(f"The folder {path.parent} does not exist. Create it, or choose another --epochs.")
-        if path.exists() and not replace:
+        if path.exists() and not (replace and _replayed(path)):
             raise FrissonError(f"{path} exists, and will not be overwritten. Choose another --epochs.")
         self._path, self._settings, self._replace = path, settings, replace
         self._sets: dict[tuple[str, tuple[str, ...]], _Set] = {}
@@ -78,7 +80,17 @@ class EpochFile:
         events = np.column_stack([samples % 2**31, np.zeros_like(samples), np.ones_like(samples)])
         with mne.use_log_level("error"):
             info = mne.create_info(list(names), rate, "eeg")
-            info["description"] = f"Fixation-related epochs of {viewer}".encode("ascii", "backslashreplace").decode()
+            kind = REPLAYED if self._replace else "Live fixation-related epochs"
+            info["description"] = f"{kind} of {viewer}".encode("ascii", "backslashreplace").decode()
             epochs = mne.EpochsArray(data * 1e-6, info, events, -before / rate, {"fixation": 1})
             epochs.set_montage("standard_1005", on_missing="ignore")
-            epochs.save(path, overwrite=self._replace)
+            epochs.save(path, overwrite=self._replace and (not path.exists() or _replayed(path)))
+
+
+def _replayed(path: Path) -> bool:
+    """Whether a replay wrote the file, and so can write it again."""
+    try:
+        with path.open("rb") as file:
+            return REPLAYED.encode() in file.read(200_000)
+    except OSError:
+        return False

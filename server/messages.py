@@ -164,6 +164,8 @@ class Status(Envelope):
     """Its emotion scores are untested, near chance, or right less than 70 % of the time."""
     simulated: bool
     """The EEG, or the model's training data, is simulated."""
+    live: bool = False
+    """It comes from `serve`, and not from a replay."""
     recording: str | None = None
     """The file being recorded."""
     folder: bool = False

@@ -41,7 +41,7 @@ class Publisher:
 
 
 class RunLog:
-    """One message a line. A live run's log is flushed line by line and replaces nothing, as it cannot be made again."""
+    """One message a line. A live run's log cannot be made again, so it is flushed line by line and never replaced."""
 
     def __init__(self, path: str, live: bool, replace: bool) -> None:
         self.problem: str | None = None
@@ -52,7 +52,9 @@ class RunLog:
         try:
             if Path(path).is_file() and Path(path).stat().st_size:
                 with open(path, "rb") as old:
-                    if not replace or old.read(5) != b'{"v":':
+                    first = old.readline(100_000)
+                    unrepeatable = b'"live":true' in first and b'"simulated":false' in first
+                    if not replace or not first.startswith(b'{"v":') or unrepeatable:
                         raise FrissonError(f"{path} exists, and will not be overwritten. Choose another --out.")
             self._file = open(path, "wb")  # noqa: SIM115
         except OSError as error:

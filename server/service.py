@@ -97,6 +97,7 @@ class Service(Run):
 
     def complete(self, status: Status) -> None:
         super().complete(status)
+        status.live = True
         if status.state == "waiting":
             status.reason = self._source.problem or status.reason
         if self.take:

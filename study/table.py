@@ -24,7 +24,7 @@ def read_study(path: Path | str) -> list[Trial]:
     table = _table(Path(path))
     reader = _Reader(table)
     trials = []
-    for row in table.rows():
+    for row in table.rows(least=reader.width):
         if row[1][0].startswith("#") and not "".join(row[1][1:]).strip():
             continue
         trials.append(reader.trial(row))
@@ -96,6 +96,7 @@ class _Reader:
         self._table = table
         columns = {key: table.column(key) for key in (*_FILES, *_NAMES, *_NUMBERS)}
         self._columns = {key: column for key, column in columns.items() if column is not None}
+        self.width = 1 + max(self._columns.values())
         self._spellings: dict[tuple[str, str], str] = {}
         self._files: dict[str, Path] = {}
         self._moved: dict[Path, str] = {}

@@ -27,4 +27,4 @@ def test_a_pages_links_lead_somewhere_and_its_settings_exist(page):
     text = page.read_text(encoding="utf-8")
     assert [link for link in re.findall(r"\]\(([^):#]+)[)#]", text) if not (page.parent / link).exists()] == []
     named = set(re.findall(rf"(?:`|--set )((?:{'|'.join(Settings.model_fields)})\.[a-z_]+)[`=]", text))
-    assert {name for name in named if not name.endswith((".csv", ".json"))} <= dict(setting_fields()).keys()
+    assert {name for name in named if not name.endswith((".csv", ".json", ".py"))} <= dict(setting_fields()).keys()

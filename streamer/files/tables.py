@@ -58,13 +58,19 @@ class Table:
             raise FrissonError(f"{self.path} has two columns named {key!r}. Remove or rename one.")
         return self.keys.index(key) if key else None
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self, least: int = 0) -> Iterator[Row]:
+        """A line of text with fewer than `least` cells is refused, unless it is a comment. Other rows are padded."""
         width = len(self.header)
         for line, cells in islice(self._read(), self._skip, None):
             if len(cells) > width and self._delimiter and "".join(cells[width:]).strip():
                 raise FrissonError(
                     f"{self.path}, row {line} has {len(cells)} cells under {width} column names. Put quotes around "
                     "any cell with a comma in it, or save the table with semicolons."
+                )
+            if len(cells) < least and self._delimiter and not cells[0].startswith("#"):
+                raise FrissonError(
+                    f"{self.path}, row {line} has {len(cells)} cells under {width} column names. Complete it, with "
+                    "a separator after each cell that is meant to be empty."
                 )
             if len(cells) < width:
                 cells += [""] * (width - len(cells))

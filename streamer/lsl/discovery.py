@@ -106,7 +106,7 @@ class Directory:
 
 def unanswered(header: StreamHeader) -> str:
     return (
-        f"The stream {header.name!r} is announced but does not answer. Restart its program, "
+        f"The stream {header.name!r} is announced but does not answer. Its program may have stopped: restart it, "
         "or let TCP and UDP ports 16571 to 16604 through the firewalls."
     )
 

@@ -17,7 +17,7 @@ from ...models.card import HeldOut
 
 LONGEST_LINE = 1_000_000
 Number = Annotated[float, Field(gt=-1e15, lt=1e15)]
-_REMEDY = "Give a file that --out of `frisson serve`, `replay` or `demo` wrote."
+_REMEDY = "Give a file that --out of `frisson serve`, `replay` or `demo` wrote; a recording must be replayed first."
 
 
 @dataclass(slots=True)

@@ -76,7 +76,7 @@ def test_a_workbook_reads_like_its_csv(folder):
         ("viewer", "subject", r"`file` and `viewer`.*'subject'"),
         ("onset", "onset_ms", r"'onset_ms', but no 'onset'"),
         ("note", "Viewer", r"two columns named 'viewer'"),
-        ("film,,,,", "film,,,,\neeg/a.edf,2,Film", r"'Film' differs from 'film' only in case"),
+        ("film,,,,", "film,,,,\neeg/a.edf,2,Film,,,,", r"'Film' differs from 'film' only in case"),
         (PLAIN[PLAIN.index("\n") :], "\n", r"lists no trials"),
     ],
 )
@@ -98,3 +98,10 @@ def test_a_public_study_has_its_documented_trials(data):
     trials = read_study(data / "eegmmidb" / "study.csv")
     assert len(trials) == 45
     assert {trial.label for trial in trials} == {"hands", "feet"}
+
+
+def test_a_row_that_stops_short_is_refused(tmp_path):
+    (tmp_path / "a.edf").write_text("")
+    (tmp_path / "study.csv").write_text("file,viewer,onset,duration,notes\na.edf,v,0,5\na.edf,v\n")
+    with pytest.raises(FrissonError, match="row 3 has 2 cells"):
+        read_study(tmp_path / "study.csv")
