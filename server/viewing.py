@@ -162,7 +162,7 @@ class Viewing:
     def _settle(self, share: _Share) -> None:
         scored, playing = share.scored, share.places >= 0
         self._total = self._total + share.terms
-        self._played += np.count_nonzero(playing)
+        self._played += int(np.count_nonzero(playing))
         self._settled, self._t_input = scored.hop.t, scored.hop.t_input
         if scored.group:
             self._cohort = max(self._cohort, scored.group[1])
