@@ -44,7 +44,8 @@ def serve(
     from contextlib import ExitStack
 
     from ..config.loading import load_settings
-    from ..models.archive import DEFAULT, load_model
+    from ..models.archive import load_model
+    from ..models.card import DEFAULT
     from ..server.commands import Commands
     from ..server.engine import Engine
     from ..server.folder import Folder

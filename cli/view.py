@@ -4,6 +4,7 @@ import sys
 from collections import Counter
 from typing import TYPE_CHECKING
 
+from ..config.wording import plural
 from ..models.emotion import NO_PART
 from ..server.messages import Congruency, Emotion, Frp, Message, Status, Stimulus
 from .terminal import printable, say
@@ -26,7 +27,7 @@ def isc_text(message: Congruency | Stimulus) -> str:
     if message.isc is None:
         return f"no ISC: {message.reason}"
     chance = "" if message.chance is None else f"chance {message.chance:.2f}, "
-    return f"ISC {message.isc:.2f} ({chance}{message.cohort} other viewer{'s' * (message.cohort != 1)})"
+    return f"ISC {message.isc:.2f} ({chance}{message.cohort} other {plural(message.cohort, 'viewer')})"
 
 
 def ncc_text(frp: Frp) -> str:

@@ -13,11 +13,10 @@ import numpy as np
 from pydantic import ValidationError
 
 from ..config.errors import FrissonError
-from .card import FORMAT, Card
+from .card import DEFAULT, FORMAT, Card
 from .shapes import check_shapes
 
 PRETRAINED = Path(__file__).parent / "pretrained"
-DEFAULT = "starter"
 LARGEST = 1_000_000_000  # bytes, packed or unpacked
 LARGEST_CARD = 20_000_000
 

@@ -8,6 +8,7 @@ from ..config.signal import FrontEndSettings
 from ..config.training import Band, Bands, Family
 
 FORMAT = 1
+DEFAULT = "starter"
 ISC_TARGET = "ISC of one trial"
 ISC_BAND = (4.0, 45.0)
 Channels = Annotated[tuple[str, ...], Field(min_length=2, max_length=1024)]
@@ -118,8 +119,8 @@ def trust(card: Card) -> list[str]:
     simulated = " (trained and tested on simulated data)" if any(source.simulated for source in card.data) else ""
     lines = [f"Model: {card.name}{simulated}", *(f"  {figure}" for figure in card.held_out)]
     if card.weak:
-        remedy = "For numbers to publish, `frisson train` on your own study" if card.name == "starter" else None
-        lines.append(f"  Its emotion scores are weak. {remedy or 'More rated trials may help'}.")
+        train, more = "For numbers to publish, `frisson train` on your own study", "More rated trials may help"
+        lines.append(f"  Its emotion scores are weak. {train if card.name == DEFAULT else more}.")
     return lines
 
 

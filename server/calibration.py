@@ -62,6 +62,11 @@ class Calibrator:
         self._thread: Thread | None = None
         self._closing = False
 
+    def forget(self) -> None:
+        """Drop the outcome of a fit that is over."""
+        if self.state and self.state.state != "running":
+            self.state = None
+
     def start(self, viewer: str, settings: Settings, running: Callable[[], Model]) -> int:
         """Begin a fit, and return the number of its trials."""
         if self.state and self.state.state == "running":

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..config.errors import FrissonError
 from ..config.settings import Settings
+from ..config.wording import plural
 from ..models.archive import Model
 from ..models.card import ISC_BAND, IscPart
 from ..models.draft import Draft
@@ -40,9 +41,11 @@ class CohortFolder:
         # One worker, so a reference holds every viewing that was added before it was asked for.
         self._worker = ThreadPoolExecutor(1, "cohort")
 
-    def add(self, watched: Watched) -> None:
-        """Store a finished viewing, without waiting for the disk."""
-        self._worker.submit(self._add, watched)
+    def add(self, watched: Watched, wait: bool = False) -> None:
+        """Store a finished viewing, by default without waiting for the disk."""
+        stored = self._worker.submit(self._add, watched)
+        if wait:
+            stored.result()
 
     def reference(self, viewers: Collection[str], channels: Sequence[str], model: Model) -> Model | None:
         """Filters on `channels` and each stimulus's sums, all without `viewers`; None if nobody else is stored.
@@ -54,10 +57,6 @@ class CohortFolder:
             return self._worker.submit(self._reference, people, tuple(channels), model).result()
         except OSError as error:
             raise self._unusable(error) from None
-
-    def flush(self) -> None:
-        """Wait until each viewing so far is stored, or has failed to be."""
-        self._worker.submit(lambda: None).result()
 
     def close(self) -> None:
         """Wait for pending writes."""
@@ -104,7 +103,8 @@ class CohortFolder:
         channels = channels or max(montages, key=montages.__getitem__, default=())
         fitting = {names for names in {each.channels for each in stored} if not Montage(names, channels).problem}
         if unfit := sum(count for names, count in montages.items() if names not in fitting):
-            self._on_note(f"Cohort: left out {_counted(unfit, 'viewing')} whose headset lacks this one's channels.")
+            viewings = f"{unfit} {plural(unfit, 'viewing')}"
+            self._on_note(f"Cohort: left out {viewings} whose headset lacks this one's channels.")
         usable = [each for each in stored if each.channels in fitting]
         if not (wanted := [each for each in usable if each.person not in viewers]):
             return None
@@ -119,16 +119,12 @@ class CohortFolder:
             unfitted = STAND_IN if borrowed is None else f"the filters of the model {model.card.name}"
             filters = f"{unfitted}, until enough viewers have seen the same stimuli"
         people = len({viewer.casefold() for seen in cohorts.values() for viewer in seen})
-        stimuli = "1 stimulus" if len(cohorts) == 1 else f"{len(cohorts)} stimuli"
-        note = f"Cohort: {stimuli}, seen by {_counted(people, 'other viewer')}. ISC uses {filters}."
+        stimuli = f"{len(cohorts)} {plural(len(cohorts), 'stimulus', 'stimuli')}"
+        note = f"Cohort: {stimuli}, seen by {people} other {plural(people, 'viewer')}. ISC uses {filters}."
         self._on_note(note)
         draft = Draft({"isc": IscPart(channels=channels, cohorts=cohorts)}, {"isc/filters": found.filters}, [], [note])
         draft.add("isc", {f"{number}/sums": sums for number, sums in enumerate(found.sums.values())})
         return draft.model(name="cohort", frontend=self._settings.frontend)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _borrowed_filters(model: Model, channels: tuple[str, ...], viewers: set[str]) -> np.ndarray | None:

@@ -1,6 +1,7 @@
 """Keeps the engine's cohort references in step with who is watching, on which channels, with which model."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from threading import Event, Thread
 from typing import TYPE_CHECKING
 
@@ -23,14 +24,11 @@ class CohortLink:
         self._folder, self._engine = folder, engine
         self._need: Need | None = None
         self._failure: str | None = None
-        self._wake, self._closing, self._replaying = Event(), False, False
+        self._wake, self._closing = Event(), False
         engine.shared.on_viewing = folder.add
 
     @property
     def problem(self) -> str | None:
-        if self._replaying and not self._closing:
-            # A replay can wait for the disk, and must not end well while its last viewing may yet be lost.
-            self._folder.flush()
         return self._failure or self._folder.problem
 
     def send(self, message: Message, body: bytes) -> None:
@@ -38,7 +36,8 @@ class CohortLink:
 
     def through(self, inputs: Iterable[Input]) -> Iterator[Input]:
         """A replay's inputs, each followed by any new references that it calls for."""
-        self._replaying = True
+        # A replay can wait for the disk, and must not end well while its last viewing may yet be lost.
+        self._engine.shared.on_viewing = partial(self._folder.add, wait=True)
         for given in inputs:
             yield given
             if not isinstance(given, Chunk | Tick) and (need := self._changed()):

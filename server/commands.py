@@ -97,8 +97,8 @@ class Commands:
             with self._switching:
                 model, note = self._models.for_viewers(viewers)
                 self._use(model, {"command": "viewer", "viewer": request.viewer, "seat": seat})
-            if self._kept and (last := self._kept[2].state) and last.state != "running":
-                self._kept[2].state = None
+            if self._kept:
+                self._kept[2].forget()
         return self._noted(note, viewer=request.viewer, seat=seat, model=self._shared.model.card.name)
 
     def _baseline(self, request: requests.TakeBaseline) -> Reply:

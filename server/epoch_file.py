@@ -30,9 +30,9 @@ class EpochFile:
             raise FrissonError(f"MNE expects a file of epochs to end in -epo.fif. Try --epochs {path.stem}-epo.fif.")
         if not path.absolute().parent.is_dir():
             raise FrissonError(f"The folder {path.parent} does not exist. Create it, or choose another --epochs.")
-        if path.exists() and not (replace and _replayed(path)):
-            raise FrissonError(f"{path} exists, and will not be overwritten. Choose another --epochs.")
         self._path, self._settings, self._replace = path, settings, replace
+        if path.exists() and not self._replaceable(path):
+            raise FrissonError(f"{path} exists, and will not be overwritten. Choose another --epochs.")
         self._sets: dict[tuple[str, tuple[str, ...]], _Set] = {}
         self._offered = 0
         self._failure: OSError | None = None
@@ -84,13 +84,12 @@ class EpochFile:
             info["description"] = f"{kind} of {viewer}".encode("ascii", "backslashreplace").decode()
             epochs = mne.EpochsArray(data * 1e-6, info, events, -before / rate, {"fixation": 1})
             epochs.set_montage("standard_1005", on_missing="ignore")
-            epochs.save(path, overwrite=self._replace and (not path.exists() or _replayed(path)))
+            epochs.save(path, overwrite=self._replaceable(path))
 
-
-def _replayed(path: Path) -> bool:
-    """Whether a replay wrote the file, and so can write it again."""
-    try:
-        with path.open("rb") as file:
-            return REPLAYED.encode() in file.read(200_000)
-    except OSError:
-        return False
+    def _replaceable(self, path: Path) -> bool:
+        """Only a replay replaces a file, and only one that a replay wrote."""
+        try:
+            with path.open("rb") as file:
+                return self._replace and REPLAYED.encode() in file.read(200_000)
+        except OSError:
+            return False

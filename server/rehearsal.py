@@ -40,12 +40,10 @@ class Arrivals:
         misses = np.sort(np.abs(times[self._earlier] - times[:COMPARED]))[:, COMPARED // 2]
         # A multiple of the cycle fits as well, but gathers more of the sender's drift.
         cycle = int((misses + 2e-5 * self._cycles).argmin()) + 1
+        if misses[cycle - 1] >= STEADY:
+            return math.inf
         # A busy computer only ever makes an arrival late.
-        return (
-            min(times.item(cycle - 1), times.item(2 * cycle - 1)) + self._hop
-            if misses[cycle - 1] < STEADY
-            else math.inf
-        )
+        return min(times.item(cycle - 1), times.item(2 * cycle - 1)) + self._hop
 
 
 class Rehearsal:
@@ -63,8 +61,8 @@ class Rehearsal:
         deque(self._rest, maxlen=0)
         self.due = self._arrivals.next_after(when) - self._takes - MARGIN
         front = self._real.seats[0].front
-        if front is None or self.due == math.inf:
-            self.due = math.inf
+        assert front, "a hop has just come through it"
+        if self.due == math.inf:
             return
         if front is not self._front or self._engine.shared.model is not self._real.shared.model:
             self._cast(front)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from ..config.errors import FrissonError
 from ..config.settings import Settings
-from ..models.archive import DEFAULT, Model, fingerprint, load_model, unpack
+from ..models.archive import Model, fingerprint, load_model, unpack
+from ..models.card import DEFAULT
 from ..streamer.devices.eeg import eeg_layout
 from ..streamer.devices.gaze import GazeDecoder
 from ..streamer.files.recording import Recording

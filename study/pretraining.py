@@ -10,8 +10,8 @@ import numpy as np
 
 from ..config.errors import FrissonError
 from ..config.settings import Settings
-from ..models.archive import DEFAULT, PRETRAINED, Model, save_model
-from ..models.card import Source, describe
+from ..models.archive import PRETRAINED, Model, save_model
+from ..models.card import DEFAULT, Source, describe
 from ..models.draft import Draft
 from ..models.emotion_fitting import Windows, add_grslr, grslr_arrays
 from ..models.extraction import Extract, Plan, extract

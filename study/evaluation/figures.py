@@ -98,15 +98,15 @@ def channel_weights(results: Results, details: Details) -> Figure:
 
 def band_power(results: Results, details: Details) -> Figure:
     """Each class about its own mean over the channels. Two classes get their difference too."""
-    maps = [(_short(name), power - np.nanmean(power, axis=0)) for name, power in details.band_power.items()]
-    count, limit = len(maps), max(float(np.nanmax(np.abs(values))) for _, values in maps)
+    maps = [(_short(name), power - power.mean(axis=0)) for name, power in details.band_power.items()]
+    count, limit = len(maps), max(float(np.abs(values).max()) for _, values in maps)
     if count == 2:
         (first, one), (second, other) = details.band_power.items()
         maps.append((f"{_short(second, 10)} − {_short(first, 10)}", other - one))
     width = min(8.4, 1.6 + 1.35 * len(results.bands))
     figure, grid = new_figure(len(maps), len(results.bands), width, 0.3 + 1.3 * len(maps), squeeze=False)
     for n, (name, values) in enumerate(maps):
-        top = limit if n < count else float(np.nanmax(np.abs(values)))
+        top = limit if n < count else float(np.abs(values).max())
         drawn = [scalp_map(axes, results.channels, values[:, band], top, True) for band, axes in enumerate(grid[n])]
         grid[n, 0].set_ylabel(name, fontsize=9)
         if n >= count - 1:

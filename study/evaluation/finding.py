@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...config.wording import plural
 from .results import Results, Row
 from .scoring import ALPHA
 
@@ -12,7 +13,7 @@ _STRIKING = 0.15  # above chance
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {plural(count, noun)}"
 
 
 def listed(names: Sequence[str], word: str = "and") -> str:

@@ -12,6 +12,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, TypeAdapter
 
 from ...config.errors import FrissonError
+from ...config.service import TOPICS
 from ...config.text import encoding_of
 from ...models.card import HeldOut
 
@@ -167,7 +168,7 @@ class _Reader:
         self._warnings: dict[str, None] = {}
 
     def take(self, fields: dict[str, Any]) -> None:
-        if fields["topic"] not in ("emotion", "congruency", "fixation", "frp", "stimulus", "status"):
+        if fields["topic"] not in TOPICS:
             return
         line = self._line.validate_python(fields)
         status = self._status.validate_python(fields) if line.topic == "status" else None

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...config.errors import FrissonError
+from ...config.wording import plural
 from ...streamer.files.tables import write_csv
 from ..pages.page import Page
 from .figures import Stretch, curves
@@ -61,7 +62,8 @@ def _finding(log: RunLog) -> Iterator[str]:
     hops = [line for track in log.tracks for line in track.of("emotion")]
     scored = sum(line.valence is not None or line.arousal is not None or line.label is not None for line in hops)
     emotion = f"Emotion was scored in {scored:,} of {len(hops):,} hops." if hops else "The log has no emotion messages."
-    yield f"{_counted(len(viewers), 'viewer', 'viewers')}, {_counted(len(stimuli), 'stimulus', 'stimuli')}. {emotion}"
+    shown = f"{len(stimuli) or 'no'} {plural(len(stimuli), 'stimulus', 'stimuli')}"
+    yield f"{len(viewers)} {plural(len(viewers), 'viewer')}, {shown}. {emotion}"
     endings = [showing.ending for showing in showings if showing.ending]
     if above := [end.isc > end.chance for end in endings if end.isc is not None and end.chance is not None]:
         yield f"ISC was above its chance level in {sum(above)} of {len(above)} viewings; luck gives one in twenty."
@@ -137,7 +139,3 @@ def _plot(page: Page, log: RunLog, stretches: Sequence[Stretch], whole: bool) ->
         gaps += [[name, f"{count:,} of {len(lines):,}", reason] for reason, count in reasons]
     if gaps:
         page.table(["Gaps in", "Messages", "Reason"], gaps)
-
-
-def _counted(count: int, one: str, several: str) -> str:
-    return f"{count or 'no'} {one if count == 1 else several}"
